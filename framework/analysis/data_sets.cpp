@@ -1,5 +1,5 @@
 // Which runs may be set against each other: those on the same data.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,5 +1,5 @@
 // Finds the methods among runs on the same data, and names each by what sets it apart.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,5 +1,5 @@
 // What a reader must know to judge a data set's numbers.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

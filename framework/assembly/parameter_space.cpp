@@ -1,6 +1,6 @@
 #include "framework/assembly/parameter_space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "framework/assembly/run_data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -136,7 +136,9 @@ std::shared_ptr<const RunData> DataCache::get(const Plan& plan) {
     if (const auto found = store->find(identity); found != store->end()) return found->second;
   }
   auto data = std::make_shared<const RunData>(make_run_data(plan));
-  for (const std::string& note : data->notes) {
+  std::vector<std::string> notes = data->notes;
+  for (const Finding& finding : data->findings) notes.push_back(finding.text());
+  for (const std::string& note : notes) {
     if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
   }
   // A sweep over seeds may simulate more than fits at once.

@@ -1,7 +1,7 @@
 // How a check ends, other than by passing.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <string>

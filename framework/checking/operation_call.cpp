@@ -1,6 +1,6 @@
 #include "framework/checking/operation_call.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "framework/data/assemble.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <functional>

@@ -1,5 +1,5 @@
 // Finds the columns that the keys name, and the observations when no key does.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <numeric>

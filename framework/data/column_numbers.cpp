@@ -1,6 +1,6 @@
 #include "framework/data/column_numbers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "framework/data/dates.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <charconv>

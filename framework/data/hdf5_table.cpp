@@ -1,5 +1,5 @@
 // HDF5 datasets as columns: those of `dataset`, then those of the datasets that other keys name.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstring>

@@ -1,6 +1,6 @@
 #include "framework/data/load.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <fstream>

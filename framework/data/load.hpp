@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "framework/common/finding.hpp"
 #include "framework/data/series.hpp"
 #include "framework/data/source.hpp"
 
@@ -18,6 +19,8 @@ struct Data {
   std::size_t missing = 0;  // observed numbers that are NaN, after the transform
   // Sentences for standard error: how much is missing, and what was guessed or left out.
   std::vector<std::string> notes;
+  // What may make a run on these data useless. Each run keeps them among its own findings.
+  std::vector<Finding> findings;
 };
 
 // Reads text tables, HDF5 datasets and .npy arrays, told apart by their content. There is at least

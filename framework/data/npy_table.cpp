@@ -1,5 +1,5 @@
 // NumPy's .npy format, versions 1 to 3: a magic string, a Python dictionary, and the raw array.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <bit>

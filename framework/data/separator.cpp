@@ -1,5 +1,5 @@
 // Tells a text table's separator from its first rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tuple>
 

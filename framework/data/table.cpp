@@ -1,6 +1,6 @@
 #include "framework/data/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/common/error.hpp"
 #include "framework/data/characters.hpp"

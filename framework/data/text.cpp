@@ -1,6 +1,6 @@
 #include "framework/data/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 #include <uchardet.h>
 

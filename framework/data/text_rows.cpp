@@ -1,6 +1,6 @@
 #include "framework/data/text_rows.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,5 +1,5 @@
 // From the bytes of a text file to its table: encoding, layout, columns, rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "framework/data/write_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <ostream>

@@ -1,5 +1,5 @@
 // Values as people type them on a command line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 

@@ -1,5 +1,6 @@
 // `parameters_from`: the final values of an earlier run, as the start of this one.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "framework/experiment/sections.hpp"
 

@@ -1,5 +1,5 @@
 // [data] and [data.simulate].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

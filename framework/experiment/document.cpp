@@ -1,6 +1,6 @@
 #include "framework/experiment/document.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "framework/experiment/key_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "framework/experiment/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

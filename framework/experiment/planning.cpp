@@ -1,6 +1,6 @@
 #include "framework/experiment/planning.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 // The tables that choose and configure a plugin.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "framework/filter/engine.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/common/error.hpp"
 #include "framework/kernels/weights.hpp"

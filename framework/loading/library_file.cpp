@@ -1,7 +1,7 @@
 #include "framework/loading/library_file.hpp"
 
 #include <elf.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <link.h>
 
 #include <boost/crc.hpp>

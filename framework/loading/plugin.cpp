@@ -1,6 +1,7 @@
 #include "framework/loading/plugin.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/dll/shared_library.hpp>
 

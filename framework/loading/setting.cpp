@@ -1,5 +1,6 @@
 // What a declared setting accepts.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "framework/running/environment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <placer/abi.h>
 #include <sys/utsname.h>
 

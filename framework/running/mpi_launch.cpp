@@ -1,7 +1,7 @@
 #include "framework/running/mpi_launch.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

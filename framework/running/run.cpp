@@ -1,6 +1,6 @@
 #include "framework/running/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -46,6 +46,7 @@ RunRecord fresh_record(RunSummary description, const Assembly& assembly) {
   summary.true_parameters = assembly.data->true_parameters;
   summary.unbiased = (assembly.resampler.traits() & PLACER_UNBIASED) != 0 ||
                      assembly.filter.settings().ess_threshold == 0;
+  summary.findings = assembly.data->findings;
   summary.data_fingerprint = data_fingerprint(record.data);
   for (std::size_t index = 0; index < record.data.series.size(); ++index) {
     summary.steps += record.data.training_steps[index];

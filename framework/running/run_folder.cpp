@@ -1,6 +1,6 @@
 #include "framework/running/run_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "framework/running/source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/crc.hpp>
@@ -90,6 +90,9 @@ StudySource open_source(const fs::path& source, const StudyOptions& options) {
   if (!is_run_file(source)) return {Experiment::from_file(source, request)};
   RunRecord record = read_run(source, {.history = false, .inference = false});
   RunData data{std::move(static_cast<Data&>(record.data)), record.summary.true_parameters};
+  for (const Finding& finding : record.summary.findings) {
+    if (finding.kind.starts_with("data_")) data.findings.push_back(finding);
+  }
   return {
       Experiment::from_stored(record.summary.experiment, std::move(data), source.string(), request),
       record.summary};

@@ -1,6 +1,6 @@
 #include "framework/running/study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "framework/running/study_runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/running/environment.hpp"
 #include "framework/running/isolation.hpp"

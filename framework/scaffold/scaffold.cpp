@@ -1,6 +1,6 @@
 #include "framework/scaffold/scaffold.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <placer/abi/base.h>
 
 #include <algorithm>

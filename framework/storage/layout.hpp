@@ -13,6 +13,14 @@ void lay_out_estimate(auto& group, const std::string& name, auto& estimate) {
   group.value(name + "_se", estimate.se);
 }
 
+// The attributes of the result that only a run with a test part has.
+void lay_out_test_result(auto&& group, auto& result) {
+  lay_out_estimate(group, "test_elbo", result.test_elbo);
+  lay_out_estimate(group, "test_score", result.test_score);
+  group.value("test_exact", result.test_exact);
+  group.value("test_filtering_rmse", result.test_filtering_rmse);
+}
+
 // The root.
 void lay_out_summary(auto& group, auto& summary) {
   group.value("study", summary.study);
@@ -71,6 +79,7 @@ void lay_out_data(auto& group, auto& data) {
   group.array("series_names", data.series_names, "series");
   group.array("series_steps", data.series_steps, "series");
   group.array("training_steps", data.rest.training_steps, "series");
+  group.array("test_steps", data.rest.test_steps, "series");
   group.array("observation_names", data.rest.observation_names, "observation");
   group.array("control_names", data.rest.control_names, "control");
   group.array("state_names", data.rest.state_names, "true_state");

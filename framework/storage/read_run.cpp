@@ -1,6 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/common/error.hpp"
+#include "framework/storage/findings.hpp"
 #include "framework/storage/layout.hpp"
 #include "framework/storage/run_file.hpp"
 
@@ -73,7 +74,14 @@ RunSummary summary_in(const GroupReader& root) {
   summary.status = status_named(status);
   const GroupReader plugins = root.group("plugins");
   for (const std::string& kind : plugins.members()) plugins.values(kind, summary.plugins[kind]);
-  if (root.has("result")) storage::lay_out_result(root.group("result"), summary.result.emplace());
+  if (root.has_value("test_steps")) root.value("test_steps", summary.test_steps);
+  if (root.has("result")) {
+    const GroupReader group = root.group("result");
+    RunResult& result = summary.result.emplace();
+    storage::lay_out_result(group, result);
+    if (summary.test_steps > 0) storage::lay_out_test_result(group, result);
+  }
+  summary.findings = storage::read_findings(root);
   return summary;
 }
 

@@ -1,6 +1,6 @@
 #include "framework/storage/record.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <boost/crc.hpp>
@@ -39,6 +39,7 @@ std::string data_fingerprint(const StoredData& data) {
     add_tensor(crc, series.states);
   }
   for (const std::size_t steps : data.training_steps) add_word(crc, steps);
+  for (const std::size_t steps : data.test_steps) add_word(crc, steps);
   return fmt::format("{:016x}", crc.checksum());
 }
 

@@ -50,11 +50,16 @@ struct RunResult {
   MeanEstimate held_out_elbo;   // by the run's own filter
   MeanEstimate held_out_score;  // by `score_method`
   double held_out_exact = not_known;
+  // The same for the test part, which training never looks at.
+  MeanEstimate test_elbo;
+  MeanEstimate test_score;
+  double test_exact = not_known;
 
   // Root mean squared distance from the true states, over the steps that have one.
   double filtering_rmse = not_known;
   double smoothing_rmse = not_known;
   double held_out_filtering_rmse = not_known;
+  double test_filtering_rmse = not_known;
   double mean_effective_sample_size = not_known;
 
   double seconds = not_known;  // wall time of the evaluation, with its gradient
@@ -77,10 +82,11 @@ struct RunSummary {
   std::map<std::string, NamedTexts> plugins;  // by kind ("model"): name, version, checksum, file
   bool unbiased = false;                      // the filter's likelihood estimate is unbiased
 
-  // Equal for runs on the same observations, controls, true states and held-out part.
+  // Equal for runs on the same observations, controls, true states, and split into parts.
   std::string data_fingerprint;
   std::size_t steps = 0;  // over all training series
   std::size_t held_out_steps = 0;
+  std::size_t test_steps = 0;
 
   NamedTensors parameters;           // all of them: final, or at the last checkpoint
   std::vector<std::string> learned;  // the names of those that `learn` lists
@@ -96,6 +102,7 @@ struct RunSummary {
   std::size_t threads = 1;
 
   std::optional<RunResult> result;  // once the run has been evaluated
+  std::vector<Finding> findings;    // of the data, and once it is evaluated, of the run
 };
 
 // One entry, or row, for each epoch. An epoch is logged at the parameters that it started from.
@@ -125,9 +132,10 @@ struct LikelihoodScan {
   std::vector<double> exact_log_likelihood;
 };
 
-// Every series whole, with its held-out part.
+// Every series whole: its training steps, then the held-out ones, then those of the test.
 struct StoredData : Data {
-  std::vector<std::size_t> training_steps;  // for each series; the steps after these are held out
+  std::vector<std::size_t> training_steps;  // for each series
+  std::vector<std::size_t> test_steps;      // for each series, or empty without a test part
 };
 
 // State inference at the final parameters. Along the step axis the series lie end to end, each

@@ -1,11 +1,12 @@
 // The file is built in memory and then written with plain system calls. HDF5 does not recover from
 // a failed write, and this way it never meets one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <numeric>
 
 #include "framework/common/error.hpp"
+#include "framework/storage/findings.hpp"
 #include "framework/storage/layout.hpp"
 #include "framework/storage/run_file.hpp"
 #include "framework/storage/safe_file.hpp"
@@ -69,7 +70,13 @@ void write_root(GroupWriter root, const RunRecord& record) {
   GroupWriter plugins = root.group("plugins");
   for (const auto& [kind, facts] : summary.plugins) plugins.values(kind, facts);
   root.values("environment", record.environment);
-  if (summary.result) storage::lay_out_result(root.group("result"), *summary.result);
+  if (summary.test_steps > 0) root.value("test_steps", summary.test_steps);
+  if (summary.result) {
+    GroupWriter group = root.group("result");
+    storage::lay_out_result(group, *summary.result);
+    if (summary.test_steps > 0) storage::lay_out_test_result(group, *summary.result);
+  }
+  storage::write_findings(root, summary.findings);
 
   const storage::FlatData flat = storage::flatten(record.data);
   if (!flat.series_steps.empty()) {

@@ -1,6 +1,6 @@
 #include "framework/training/trainer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,13 @@
 
 #include <placer/core/vector.hpp>
 #include <xtensor-blas/xblas.hpp>
+
+// xtensor sorted its headers into folders in version 0.26.
+#if __has_include(<xtensor/containers/xadapt.hpp>)
+#include <xtensor/containers/xadapt.hpp>
+#else
 #include <xtensor/xadapt.hpp>
+#endif
 
 // Weak, since any BLAS will do.
 extern "C" [[gnu::weak]] void openblas_set_num_threads(int count);

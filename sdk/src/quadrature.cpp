@@ -155,7 +155,7 @@ class GridFilter {
       simd::store(&stage.levels[j], level);
       total += simd::fast_exp(level);
     }
-    stage.log_total = log(xsimd::hadd(total));
+    stage.log_total = log(simd::reduce_add(total));
     stage.increment = top + stage.log_total;
   }
 
@@ -227,9 +227,9 @@ class GridFilter {
         first_moment += pair * z;
         second_moment += pair * z * z;
       });
-      earlier[i] = xsimd::hadd(mass);
-      adjoints.mean[i] = xsimd::hadd(first_moment) / before.next.deviation[i];
-      adjoints.deviation[i] = xsimd::hadd(second_moment - mass) / before.next.deviation[i];
+      earlier[i] = simd::reduce_add(mass);
+      adjoints.mean[i] = simd::reduce_add(first_moment) / before.next.deviation[i];
+      adjoints.deviation[i] = simd::reduce_add(second_moment - mass) / before.next.deviation[i];
     }
     model_.pull_back_transition(step, before.grid, adjoints);
     return earlier;

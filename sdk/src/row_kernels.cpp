@@ -75,7 +75,7 @@ void outer_tile(Rows<const double> left, Rows<const double> right, size_t first,
     if (lanes >= simd::width) {
       simd::add_to(to, totals[k]);
     } else if (lanes == 1) {
-      *to += xsimd::hadd(totals[k]);
+      *to += simd::reduce_add(totals[k]);
     } else {
       add_by_lane(totals[k], lanes, to);
     }

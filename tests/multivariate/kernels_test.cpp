@@ -100,7 +100,7 @@ BOOST_AUTO_TEST_CASE(the_windows_together_cover_every_level_once) {
         total += window_edge(Pack(window_odds((j + 0.5) / levels, sharpness)), powers).below;
       }
       // The error of the midpoint rule is of the order of 1 / levels^2.
-      BOOST_TEST(abs(xsimd::hadd(total) / simd::width / levels - cdf) < 1e-7);
+      BOOST_TEST(abs(simd::reduce_add(total) / simd::width / levels - cdf) < 1e-7);
     }
   }
 }

@@ -1,6 +1,6 @@
 #include "tools/placer/comparison_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/analysis/text.hpp"
 #include "framework/common/error.hpp"

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/loading/prefix.hpp"
 #include "framework/scaffold/scaffold.hpp"

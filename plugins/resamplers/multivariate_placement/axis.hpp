@@ -87,10 +87,10 @@ struct Axis : Cells<double> {
   void backward(ConstRow points, ConstRow weights, const Cells<Pack>& by, Row by_points,
                 Row by_weights) const {
     const Vector<double> by_moments = tabulate(masses.size(), [&](size_t g) {
-      return xsimd::hadd(by.centres[g]) / (masses[g] + least_mass);
+      return simd::reduce_add(by.centres[g]) / (masses[g] + least_mass);
     });
     const Vector<double> by_masses = tabulate(masses.size(), [&](size_t g) {
-      return xsimd::hadd(by.masses[g]) - by_moments[g] * centres[g];
+      return simd::reduce_add(by.masses[g]) - by_moments[g] * centres[g];
     });
     for (size_t i = 0; i < points.size(); ++i) {
       const Footprint& foot = footprints.data()[i];

@@ -79,8 +79,8 @@ class ParticleSums {
   // After the last pack.
   void finish_backward(Matrix<double>& by_points, Row by_weights) const {
     for (size_t i = 0; i < by_weights.size(); ++i) {
-      by_weights[i] += xsimd::hadd(by_weights_[i]);
-      for (size_t k = 0; k <= depth_; ++k) by_points(k, i) += xsimd::hadd(by_points_(k, i));
+      by_weights[i] += simd::reduce_add(by_weights_[i]);
+      for (size_t k = 0; k <= depth_; ++k) by_points(k, i) += simd::reduce_add(by_points_(k, i));
     }
   }
 

@@ -15,7 +15,7 @@ inline double inner(ConstRow a, ConstRow b) {
   for (; i + simd::width <= a.size(); i += simd::width) {
     packed = xsimd::fma(simd::load(a.data() + i), simd::load(b.data() + i), packed);
   }
-  double total = xsimd::hadd(packed);
+  double total = simd::reduce_add(packed);
   for (; i < a.size(); ++i) total += a.data()[i] * b.data()[i];
   return total;
 }

@@ -64,8 +64,9 @@ class TableSums {
 
   void finish_backward(Matrix<double>& by_points, Row by_weights) {
     for (Level& level : levels_) {
-      level.masses = tabulate(level.by_masses.size(),
-                              [&](size_t entry) { return xsimd::hadd(level.by_masses[entry]); });
+      level.masses = tabulate(level.by_masses.size(), [&](size_t entry) {
+        return simd::reduce_add(level.by_masses[entry]);
+      });
     }
     for (size_t i = 0; i < by_weights.size(); ++i) {
       by_weights[i] += deposit_backward(i, 0, 0, weights_[i], by_points);

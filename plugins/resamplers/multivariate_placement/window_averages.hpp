@@ -66,7 +66,7 @@ class WindowAverages {
     for (size_t k = 0; k < points_.rows(); ++k) {
       axes_[k].backward(points_[k], weights_, by.axes[k], by_points[k], by_weights);
     }
-    return xsimd::hadd(by.last_share);
+    return simd::reduce_add(by.last_share);
   }
 
  private:

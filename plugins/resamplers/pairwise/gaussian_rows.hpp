@@ -34,7 +34,7 @@ template <class Term>
   simd::Group sums;
   simd::for_each_pack(count, [&](size_t j, size_t part) { sums[part] += term(j); });
   for (size_t part = 1; part < simd::parts; ++part) sums[0] += sums[part];
-  return xsimd::hadd(sums[0]);
+  return simd::reduce_add(sums[0]);
 }
 
 inline double row_dot(const double* a, const double* b, size_t count) {

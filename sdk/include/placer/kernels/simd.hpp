@@ -33,6 +33,15 @@ inline void add_to(double* to, Pack x) { store(to, load(to) + x); }
 inline Bits to_bits(Pack x) { return std::bit_cast<Bits::register_type>(x.data); }
 inline Pack from_bits(Bits x) { return std::bit_cast<Pack::register_type>(x.data); }
 
+// The sum of a pack's numbers, which xsimd renamed in version 9.
+inline double reduce_add(Pack x) {
+#if XSIMD_VERSION_MAJOR >= 9
+  return xsimd::reduce_add(x);
+#else
+  return xsimd::hadd(x);
+#endif
+}
+
 // These keep a NaN in x.
 inline Pack at_least(Pack x, Pack bound) { return x.data < bound.data ? bound.data : x.data; }
 inline Pack at_most(Pack x, Pack bound) { return bound.data < x.data ? bound.data : x.data; }
