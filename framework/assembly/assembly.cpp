@@ -64,39 +64,6 @@ std::shared_ptr<const RunData> with_comparable_truth(const Plan& plan, const Ins
   return trimmed;
 }
 
-Series first_steps(Series series, std::size_t steps) {
-  for (Tensor* table : {&series.observations, &series.controls, &series.states}) {
-    if (table->empty()) continue;
-    table->shape[0] = steps;
-    table->values.resize(steps * table->shape[1]);
-  }
-  if (!series.times.empty()) series.times.resize(steps);
-  return series;
-}
-
-void split_held_out(const Plan& plan, Assembly& assembly) {
-  const std::vector<Series>& all = assembly.data->series;
-  const HeldOutPlan& held = plan.held_out;
-  if (held.series >= all.size()) {
-    plan.refuse("data.held_out.series",
-                fmt::format("holding out {} of {} series leaves none to train on", held.series,
-                            all.size()));
-  }
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (i >= all.size() - held.series) {
-      assembly.held_out.push_back({i, 0});
-      continue;
-    }
-    if (held.steps >= all[i].steps()) {
-      plan.refuse("data.held_out.steps",
-                  fmt::format("holding out {} of the {} steps of series {} leaves none to train on",
-                              held.steps, all[i].steps(), i + 1));
-    }
-    assembly.training.push_back(first_steps(all[i], all[i].steps() - held.steps));
-    if (held.steps > 0) assembly.held_out.push_back({i, all[i].steps() - held.steps});
-  }
-}
-
 Filter make_filter(const Plan& plan, const Instance& model, const Instance& proposal,
                    const Instance& resampler) {
   try {
@@ -128,10 +95,10 @@ Instance make_optimizer(const Plan& plan, const TrainingPlan& training, const As
                 "there is an [optimizer] but nothing to learn; name parameters in `learn`, "
                 "or remove the table (--set 'optimizer={}') to evaluate once");
   }
-  if (training.minibatch > assembly.training.size()) {
+  if (training.minibatch > assembly.parts.training.size()) {
     plan.refuse("optimizer.minibatch",
                 fmt::format("'optimizer.minibatch' is {}, but there are only {} series to train on",
-                            training.minibatch, assembly.training.size()));
+                            training.minibatch, assembly.parts.training.size()));
   }
   return instantiate(*plan.document, "optimizer", training.optimizer, setup);
 }
@@ -209,7 +176,7 @@ Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) {
                     .proposal = proposal,
                     .resampler = resampler,
                     .filter = make_filter(plan, model, proposal, resampler)};
-  split_held_out(plan, assembly);
+  assembly.parts = split_data(plan, assembly.data->series);
   add_to_space(plan, plan.model, model, assembly.space);
   add_to_space(plan, plan.proposal, proposal, assembly.space);
   add_to_space(plan, plan.resampler, resampler, assembly.space);

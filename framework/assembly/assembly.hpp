@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/assembly/data_parts.hpp"
 #include "framework/assembly/parameter_space.hpp"
 #include "framework/data/load.hpp"
 #include "framework/experiment/plan.hpp"
@@ -11,17 +12,10 @@ struct RunData : Data {
   std::map<std::string, Tensor> true_parameters;  // of simulated data, by full name
 };
 
-// Its score is the log-likelihood of the steps from `first_step` on, given those before.
-struct HeldOutSeries {
-  std::size_t index = 0;  // in RunData::series
-  std::size_t first_step = 0;
-};
-
 // A run that is ready to start.
 struct Assembly {
   std::shared_ptr<const RunData> data;
-  std::vector<Series> training;  // entry i is data->series[i] without its held-out steps
-  std::vector<HeldOutSeries> held_out;
+  DataParts parts;
 
   Instance model;
   Instance proposal;

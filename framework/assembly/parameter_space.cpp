@@ -31,6 +31,12 @@ void append_numbers(Vector& to, Span numbers) {
   to.insert(to.end(), numbers.begin(), numbers.end());
 }
 
+void append_coordinates(Vector& point, const Parameter& parameter, Span plugin_parameters) {
+  const Span own = values_of(parameter, plugin_parameters);
+  if (is_covariance(parameter)) return append_numbers(point, factor_map(parameter).inverse(own));
+  for (const double value : own) point.push_back(interval_map(parameter).inverse(value));
+}
+
 std::vector<std::size_t> user_shape(const InstanceParameter& parameter, const Values& written) {
   const std::size_t count = parameter.initial.values.size();
   const auto found = written.find(parameter.setting->name);
@@ -73,16 +79,10 @@ void ParameterSpace::add(const Instance& instance, const Values& written) {
 }
 
 void ParameterSpace::extend_point(Parameter& parameter) {
-  const Span initial = values_of(parameter, initial_parameters_);
-  Vector reaches;
-  if (is_covariance(parameter)) {
-    append_numbers(initial_point_, factor_map(parameter).inverse(initial));
-    reaches = factor_map(parameter).reach();
-  } else {
-    for (const double value : initial)
-      initial_point_.push_back(interval_map(parameter).inverse(value));
-    reaches.assign(parameter.count, interval_map(parameter).reach());
-  }
+  append_coordinates(initial_point_, parameter, initial_parameters_);
+  const Vector reaches = is_covariance(parameter)
+                             ? factor_map(parameter).reach()
+                             : Vector(parameter.count, interval_map(parameter).reach());
   parameter.point_count = reaches.size();
   // A start beyond the usual reach widens it.
   for (std::size_t i = 0; i < reaches.size(); ++i) {
@@ -163,6 +163,15 @@ Vector ParameterSpace::plugin_parameters_from_values(Span values) const {
     std::ranges::copy(covariance_factor(own).value(), result.data() + parameter.offset);
   }
   return result;
+}
+
+Vector ParameterSpace::point_from_values(Span values) const {
+  const Vector taken = plugin_parameters_from_values(values);
+  Vector point;
+  for (const Parameter& parameter : parameters_) {
+    if (parameter.learned) append_coordinates(point, parameter, taken);
+  }
+  return confined(point);
 }
 
 Vector ParameterSpace::point_gradient(Span point, Span gradient) const {

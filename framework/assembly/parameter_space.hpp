@@ -46,6 +46,7 @@ class ParameterSpace {
   Vector plugin_parameters(Span point) const;
   // Throws InputError if a value is outside its domain.
   Vector plugin_parameters_from_values(Span values) const;
+  Vector point_from_values(Span values) const;  // likewise
 
   // Both take a gradient with respect to the plugins' parameters at `point`. It may be just the
   // model's part, as an exact likelihood gives it; the rest then counts as zero.

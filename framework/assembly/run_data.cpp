@@ -49,7 +49,9 @@ void check_simulation_size(const Document& document, const SimulationPlan& simul
 std::string data_identity(const DataCache::Keys& keys) {
   std::string identity;
   for (const auto& [key, value] : keys) {
-    if (!key.starts_with("data.") || key.starts_with("data.held_out.")) continue;
+    if (!key.starts_with("data.") || key.starts_with("data.held_out.") ||
+        key.starts_with("data.test."))
+      continue;
     identity += fmt::format("{}={}\n", key, value);
   }
   return identity;

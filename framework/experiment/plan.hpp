@@ -29,7 +29,7 @@ struct SimulationPlan {
   std::size_t random_controls = 0;  // instead, this many standard normal inputs
 };
 
-// [data.held_out]: scored, and never trained on.
+// [data.held_out] or [data.test]: scored, and never trained on. The test part is the later one.
 struct HeldOutPlan {
   std::size_t steps = 0;   // the last ones of every series
   std::size_t series = 0;  // the last ones, whole
@@ -86,7 +86,8 @@ struct Plan {
 
   std::shared_ptr<const DataSource> file;  // either this or `simulation`
   std::optional<SimulationPlan> simulation;
-  HeldOutPlan held_out;
+  HeldOutPlan held_out;  // early stopping watches it
+  HeldOutPlan test;
 
   PluginChoice model;
   PluginChoice proposal;

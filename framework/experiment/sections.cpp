@@ -36,6 +36,10 @@ void read_data(KeyReader& reader, const Registry& registry, Plan& plan) {
   reader.has_table("data.held_out");
   reader.count("data.held_out.steps", plan.held_out.steps, 0, limits::steps);
   reader.count("data.held_out.series", plan.held_out.series, 0, limits::series);
+  // Without the table its keys are not recorded, so that runs from before it existed still match.
+  if (!reader.has_table("data.test")) return;
+  reader.count("data.test.steps", plan.test.steps, 0, limits::steps);
+  reader.count("data.test.series", plan.test.series, 0, limits::series);
 }
 
 FilterSettings read_filter(KeyReader& reader) {
@@ -221,7 +225,7 @@ SimulationPlan resolve_simulation(Document& document, const Registry& registry,
                                   std::vector<std::string>& notes) {
   carry_parameters(document, read_parameters, notes);
   for (const char* table : {"proposal", "resampler", "filter", "optimizer", "scan", "score",
-                            "inference", "output", "data.held_out"}) {
+                            "inference", "output", "data.held_out", "data.test"}) {
     document.extract(table);
   }
   KeyReader reader(document);

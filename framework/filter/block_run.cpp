@@ -5,13 +5,15 @@
 
 namespace placer::host {
 
-BlockRun::BlockRun(const Layout& layout, const TapePlan& plan, const Task& task, double* memory)
+BlockRun::BlockRun(const Layout& layout, const TapePlan& plan, const Task& task, double* memory,
+                   bool symptoms)
     : layout_(layout),
       plan_(plan),
       task_(task),
       tape_(memory + layout.scratch_size),
       stepper_(layout, task, memory) {
   impossible_step_.fill(-1);
+  if (symptoms) watch_.emplace(layout, task);
 }
 
 Record BlockRun::record(std::size_t slot) const {
@@ -57,6 +59,7 @@ void BlockRun::forward(std::size_t segment, bool first_time) {
                              taped && step + 1 < end ? layout_.record_size : 0);
     const StepResult result = stepper_.forward(step, last, now, upcoming);
     if (first_time) tally(step, result);
+    if (first_time && watch_) watch_->observe(step, last, now);
     last = now;
   }
   if (first_time && segment < plan_.checkpoints) {
@@ -93,6 +96,7 @@ void BlockRun::report(std::size_t lane, Evaluation& evaluation, std::size_t row)
   evaluation.log_likelihood[row] = log_likelihood_[lane];
   evaluation.objective[row] = elbo || !possible ? log_likelihood_[lane] : score_[lane];
   evaluation.impossible_step[row] = impossible_step_[lane];
+  if (watch_) evaluation.symptoms[row] = watch_->symptoms(lane);
   if (task_.gradient && possible) stepper_.write_gradient(lane, evaluation.gradient.row(row));
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "framework/filter/stepper.hpp"
+#include <optional>
+
+#include "framework/filter/watch.hpp"
 
 namespace placer::host {
 
@@ -8,7 +10,8 @@ namespace placer::host {
 class BlockRun {
  public:
   // `memory` holds plan.size numbers.
-  BlockRun(const Layout& layout, const TapePlan& plan, const Task& task, double* memory);
+  BlockRun(const Layout& layout, const TapePlan& plan, const Task& task, double* memory,
+           bool symptoms);
 
   void run();
   // Writes one filter's results to the given row.
@@ -28,6 +31,7 @@ class BlockRun {
   const Task& task_;
   double* const tape_;
   Stepper stepper_;
+  std::optional<Watch> watch_;
   ByLane log_likelihood_{};
   ByLane score_{};
   std::array<std::int64_t, PLACER_PADDING> impossible_step_{};

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "framework/data/series.hpp"
+#include "framework/filter/symptoms.hpp"
 
 namespace placer::host {
 
@@ -64,6 +65,7 @@ struct Evaluation {
   Tensor gradient;
   // The first step, from 0, at which every particle had weight zero; -1 if there was none.
   std::vector<std::int64_t> impossible_step;
+  std::vector<Symptoms> symptoms;  // empty unless asked for
 };
 
 // A batch of independent particle filters.
@@ -92,7 +94,8 @@ class Filter {
   Evaluation evaluate(const Series& series, std::span<const double> parameters,
                       const RandomKey& key, bool gradient) const;
   Evaluation evaluate(const Series& series, std::span<const double> parameters,
-                      const RandomKey& key, bool gradient, FilterRange range) const;
+                      const RandomKey& key, bool gradient, FilterRange range,
+                      bool symptoms = false) const;
 
   struct Engine;
   const Engine& engine() const { return *engine_; }

@@ -56,11 +56,41 @@ std::vector<std::string> trait_names(std::uint64_t traits) {
 
 bool affects_bias(Kind kind) { return kind == Kind::resampler || kind == Kind::proposal; }
 
+// Whether a resampler's gradient tends to that of the log-likelihood as the cloud grows.
+struct Consistency {
+  const char* word;
+  const char* reason;
+};
+
+std::optional<Consistency> consistency_of(const Description& description) {
+  if (description.kind != Kind::resampler || description.gradient == PLACER_GRADIENT_NONE)
+    return {};
+  const auto has = [&](std::uint64_t trait) { return (description.traits & trait) != 0; };
+  const bool pathwise = description.gradient == PLACER_GRADIENT_PATHWISE;
+  if (has(PLACER_DISCOUNTED_GRADIENT)) {
+    return Consistency{"no", "it discounts the effect of selection, so it is biased at any N"};
+  }
+  if (pathwise && has(PLACER_ANCESTORS) && !has(PLACER_CONTINUOUS)) {
+    return Consistency{"no", "it misses the choice of ancestors, so it is biased at any N"};
+  }
+  if (has(PLACER_UNBIASED) && (!pathwise || has(PLACER_CONTINUOUS))) {
+    return Consistency{"yes", "it tends to the log-likelihood's gradient as N grows"};
+  }
+  if (!pathwise) return Consistency{"conditional", "only if the likelihood's bias vanishes with N"};
+  return Consistency{"conditional",
+                     "only if the likelihood's bias vanishes with N and the estimate has no jumps; "
+                     "a run tells of those"};
+}
+
 Facts plugin_facts(const Description& description) {
   Facts facts{{"Version", description.version}};
   if (description.kind != Kind::optimizer) {
     facts.emplace_back("State dimension", description.dimensions());
     facts.emplace_back("Gradient", gradient_names.at(description.gradient));
+  }
+  if (const auto consistency = consistency_of(description)) {
+    facts.emplace_back("Consistent gradient",
+                       fmt::format("{}: {}", consistency->word, consistency->reason));
   }
   if (affects_bias(description.kind)) {
     facts.emplace_back("Likelihood estimate",
@@ -147,6 +177,8 @@ SortedJson plugin_json(const Plugin& plugin) {
   object["summary"] = description.summary;
   object["citation"] = description.citation;
   object["gradient"] = gradient_names.at(description.gradient);
+  const auto consistency = consistency_of(description);
+  object["consistent_gradient"] = consistency ? SortedJson(consistency->word) : SortedJson();
   object["unbiased"] = affects_bias(description.kind)
                            ? SortedJson((description.traits & PLACER_UNBIASED) != 0)
                            : SortedJson();
@@ -177,6 +209,9 @@ std::string plugin_list(std::span<const Plugin> plugins) {
       text += fmt::format("{}{}\n", kind ? "\n" : "", kind_heading(plugin.kind()));
     kind = plugin.kind();
     text += fmt::format("  {:<{}}  {}\n", plugin.name(), width, plugin.description().summary);
+    if (const auto consistency = consistency_of(plugin.description())) {
+      text += fmt::format("  {:<{}}  Consistent gradient: {}\n", "", width, consistency->word);
+    }
   }
   return text;
 }
@@ -228,9 +263,11 @@ std::string plugins_markdown(std::span<const Plugin> plugins) {
       "\n## Gradients and traits\n\n"
       "A `pathwise` gradient is the derivative of the output at fixed random numbers. A "
       "`surrogate`\n"
-      "gradient is, on average, the derivative of weighted expectations. Traits hold at the "
-      "default\n"
-      "settings.\n\n| trait | meaning |\n| --- | --- |\n";
+      "gradient is, on average, the derivative of weighted expectations. A gradient is consistent "
+      "if it\n"
+      "tends to that of the log-likelihood as the number of particles N grows. This and the traits "
+      "hold at\n"
+      "the default settings.\n\n| trait | meaning |\n| --- | --- |\n";
   for (const Trait& trait : known_traits)
     text += fmt::format("| `{}` | {} |\n", trait.name, trait.meaning);
   return text;

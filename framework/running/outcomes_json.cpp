@@ -34,6 +34,17 @@ void put_if_known(Json& run, const std::string& key, const MeanEstimate& estimat
   run[key + "_se"] = estimate.se;
 }
 
+Json findings_json(const std::vector<Finding>& findings) {
+  Json list = Json::array();
+  for (const Finding& finding : findings) {
+    list.push_back({{"kind", finding.kind},
+                    {"severity", finding.severity_name()},
+                    {"cause", finding.cause},
+                    {"advice", finding.advice}});
+  }
+  return list;
+}
+
 Json run_json(const RunOutcome& outcome) {
   const RunSummary& summary = outcome.summary;
   const RunResult result = summary.result.value_or(RunResult{});
@@ -45,6 +56,7 @@ Json run_json(const RunOutcome& outcome) {
   run["seed"] = summary.seed;
   run["status"] = status_name(summary.status);
   if (!summary.message.empty()) run["message"] = summary.message;
+  run["findings"] = findings_json(summary.findings);
   for (const auto& [kind, facts] : summary.plugins) {
     if (facts.contains("name")) run["plugins"][kind] = facts.at("name");
   }
@@ -64,9 +76,13 @@ Json run_json(const RunOutcome& outcome) {
   if (summary.held_out_steps > 0) run["held_out_steps"] = summary.held_out_steps;
   put_if_known(run, "held_out_elbo", result.held_out_elbo);
   put_if_known(run, "held_out_score", result.held_out_score);
+  if (summary.test_steps > 0) run["test_steps"] = summary.test_steps;
+  put_if_known(run, "test_elbo", result.test_elbo);
+  put_if_known(run, "test_score", result.test_score);
   put_if_known(run, "filtering_rmse", result.filtering_rmse);
   put_if_known(run, "smoothing_rmse", result.smoothing_rmse);
   put_if_known(run, "held_out_filtering_rmse", result.held_out_filtering_rmse);
+  put_if_known(run, "test_filtering_rmse", result.test_filtering_rmse);
   put_if_known(run, "mean_effective_sample_size", result.mean_effective_sample_size);
   if (summary.planned_epochs > 0) {
     run["epochs"] = summary.epochs;

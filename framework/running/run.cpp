@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "framework/common/order_statistics.hpp"
+#include "framework/health/health.hpp"
 #include "framework/running/isolation.hpp"
 #include "framework/running/run_folder.hpp"
 #include "framework/running/source.hpp"
@@ -15,16 +17,10 @@ namespace {
 // Checkpoints by time are at least this many times as far apart as one takes to write.
 constexpr double work_per_save = 60;
 
-double median_of(std::vector<double> values) {
-  if (values.empty()) return not_known;
-  std::ranges::sort(values);
-  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
-}
-
 void summarise_history(const TrainingHistory& history, RunSummary& summary) {
   summary.epochs = history.epochs();
   summary.skipped_epochs = std::ranges::count(history.skipped, 1.0);
-  summary.seconds_per_epoch = median_of(history.seconds);
+  summary.seconds_per_epoch = median(history.seconds);
   for (std::size_t epoch = history.epochs(); epoch-- > 0;) {
     if (history.skipped[epoch] != 0) continue;
     summary.latest_elbo = {history.elbo[epoch], history.elbo_se[epoch]};
@@ -48,10 +44,9 @@ RunRecord fresh_record(RunSummary description, const Assembly& assembly) {
                      assembly.filter.settings().ess_threshold == 0;
   summary.findings = assembly.data->findings;
   summary.data_fingerprint = data_fingerprint(record.data);
-  for (std::size_t index = 0; index < record.data.series.size(); ++index) {
-    summary.steps += record.data.training_steps[index];
-    summary.held_out_steps += record.data.series[index].steps() - record.data.training_steps[index];
-  }
+  summary.steps = assembly.parts.training_steps();
+  for (const ScoredSteps& part : assembly.parts.held_out) summary.held_out_steps += part.count();
+  for (const ScoredSteps& part : assembly.parts.test) summary.test_steps += part.count();
   return record;
 }
 
@@ -133,10 +128,19 @@ void Run::assess(const Evaluator& evaluator, const Registry& registry, Progress&
     progress.warning(text);
     remarks_ += (remarks_.empty() ? "" : "; ") + text;
   };
-  RunResult& result =
-      record_.summary.result.emplace(evaluate_fit(plan_, assembly_, evaluator, point, warn));
+  const FitEvaluation fit = evaluate_fit(plan_, assembly_, evaluator, point, warn);
+  RunResult& result = record_.summary.result.emplace(fit.result);
   score_fit(plan_, assembly_, registry, point, result, warn);
   record_.inference = infer_states(plan_, assembly_, point, result);
+  for (Finding& finding : judge_health({plan_, assembly_, evaluator, point, fit, record_})) {
+    if (finding.severity == Finding::Severity::warning) {
+      warn(finding.text());
+    } else {
+      progress.note("note: " + finding.text());
+    }
+    record_.summary.findings.push_back(std::move(finding));
+  }
+  result.judged = true;
   if (plan_.scan) {
     record_.scan = scan_likelihood(*plan_.scan, plan_.seed, assembly_, evaluator, point);
   }

@@ -126,8 +126,13 @@ RunSummary describe_run(const StudySource& source, std::size_t index) {
 
 StoredData stored_data(const Assembly& assembly) {
   StoredData data{static_cast<const Data&>(*assembly.data)};
-  for (const Series& series : assembly.training) data.training_steps.push_back(series.steps());
+  for (const Series& series : assembly.parts.training)
+    data.training_steps.push_back(series.steps());
   data.training_steps.resize(data.series.size());
+  if (!assembly.parts.test.empty()) data.test_steps.resize(data.series.size());
+  for (const ScoredSteps& test : assembly.parts.test) {
+    data.test_steps[test.index] = test.count();
+  }
   return data;
 }
 

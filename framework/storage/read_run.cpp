@@ -79,6 +79,7 @@ RunSummary summary_in(const GroupReader& root) {
     const GroupReader group = root.group("result");
     RunResult& result = summary.result.emplace();
     storage::lay_out_result(group, result);
+    if (group.has_value("judged")) group.value("judged", result.judged);
     if (summary.test_steps > 0) storage::lay_out_test_result(group, result);
   }
   summary.findings = storage::read_findings(root);

@@ -63,6 +63,9 @@ struct RunResult {
   double mean_effective_sample_size = not_known;
 
   double seconds = not_known;  // wall time of the evaluation, with its gradient
+  // Its health was judged. Release 1.0 did not do that, and took the held-out figures from the
+  // random numbers on which early stopping had picked the best epoch.
+  bool judged = false;
 };
 
 // All that a comparison needs; cheap to read.

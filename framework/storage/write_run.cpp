@@ -74,6 +74,7 @@ void write_root(GroupWriter root, const RunRecord& record) {
   if (summary.result) {
     GroupWriter group = root.group("result");
     storage::lay_out_result(group, *summary.result);
+    group.value("judged", summary.result->judged);
     if (summary.test_steps > 0) storage::lay_out_test_result(group, *summary.result);
   }
   storage::write_findings(root, summary.findings);

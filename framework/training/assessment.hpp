@@ -6,9 +6,14 @@
 
 namespace placer::host {
 
-// A fresh evaluation: the ELBO and its gradient, their exact values, and the held-out ELBO.
-RunResult evaluate_fit(const Plan& plan, const Assembly& assembly, const Evaluator& evaluator,
-                       std::span<const double> point, const Warn& warn);
+struct FitEvaluation {
+  RunResult result;
+  BatchTotals training, held_out, test;  // with symptoms; empty for a part that the run lacks
+};
+
+// A fresh evaluation: the ELBO of each part, the gradient, and their exact values.
+FitEvaluation evaluate_fit(const Plan& plan, const Assembly& assembly, const Evaluator& evaluator,
+                           std::span<const double> point, const Warn& warn);
 
 // Adds the common score to what `evaluate_fit` gave: the exact value if there is one, else the
 // estimate of a large, unbiased bootstrap filter.

@@ -11,7 +11,7 @@ std::string answer_job(const BatchJob& job, const EvaluateShare& evaluate) {
   try {
     const BatchTotals share = evaluate(job);
     return pack(ShareStatus::done, share.log_likelihood, share.objective, share.gradient,
-                share.impossible);
+                share.impossible, share.symptoms);
   } catch (const Stopped&) {
     return pack(ShareStatus::stopped);
   } catch (const NumericalError& error) {
@@ -33,7 +33,8 @@ void append_packed(std::string_view& bytes, std::vector<Item>& items) {
 }  // namespace
 
 BatchTotals share_batch(Team& team, const BatchJob& job, const EvaluateShare& evaluate) {
-  team.broadcast(pack(job.parameters, job.seed, job.epoch, job.gradient, job.part, job.minibatch));
+  team.broadcast(pack(job.parameters, job.seed, job.epoch, job.gradient, job.part, job.minibatch,
+                      job.symptoms));
   BatchTotals totals;
   for (const std::string& answer : team.gather(answer_job(job, evaluate))) {
     std::string_view bytes = answer;
@@ -47,6 +48,7 @@ BatchTotals share_batch(Team& team, const BatchJob& job, const EvaluateShare& ev
     append_packed(bytes, totals.objective);
     append_packed(bytes, totals.gradient);
     append_packed(bytes, totals.impossible);
+    append_packed(bytes, totals.symptoms);
   }
   return totals;
 }
@@ -55,7 +57,8 @@ void serve_batches(Team& team, const EvaluateShare& evaluate) {
   for (std::string request; !(request = team.broadcast({})).empty();) {
     std::string_view bytes = request;
     BatchJob job;
-    unpack(bytes, job.parameters, job.seed, job.epoch, job.gradient, job.part, job.minibatch);
+    unpack(bytes, job.parameters, job.seed, job.epoch, job.gradient, job.part, job.minibatch,
+           job.symptoms);
     team.gather(answer_job(job, evaluate));
   }
 }

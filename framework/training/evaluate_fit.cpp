@@ -40,44 +40,43 @@ void add_exact(const Assembly& assembly, const Evaluator& evaluator, std::span<c
   std::vector<double> gradient = exact->gradient;
   gradient.resize(space.size());
   result.exact_gradient = learned_by_name(space, space.user_gradient(point, gradient));
-  if (assembly.held_out.empty()) return;
-  if (const auto held_out = evaluator.exact(DataPart::held_out, parameters, false)) {
-    result.held_out_exact = held_out->log_likelihood;
-  }
+  const auto exact_of = [&](DataPart part) {
+    const auto found = evaluator.exact(part, parameters, false);
+    return found ? found->log_likelihood : not_known;
+  };
+  if (!assembly.parts.held_out.empty()) result.held_out_exact = exact_of(DataPart::held_out);
+  if (!assembly.parts.test.empty()) result.test_exact = exact_of(DataPart::test);
 }
 
 }  // namespace
 
-RunResult evaluate_fit(const Plan& plan, const Assembly& assembly, const Evaluator& evaluator,
-                       std::span<const double> point, const Warn& warn) {
-  BatchJob job{assembly.space.plugin_parameters(point), plan.seed, evaluation_epoch,
-               !point.empty()};
+FitEvaluation evaluate_fit(const Plan& plan, const Assembly& assembly, const Evaluator& evaluator,
+                           std::span<const double> point, const Warn& warn) {
+  BatchJob job{.parameters = assembly.space.plugin_parameters(point),
+               .seed = plan.seed,
+               .epoch = evaluation_epoch,
+               .gradient = !point.empty(),
+               .symptoms = true};
   const Stopwatch stopwatch;
-  const BatchTotals totals = evaluator.evaluate(job);
-  RunResult result{.elbo = estimate_mean(totals.log_likelihood),
-                   .objective = estimate_mean(totals.objective),
-                   .per_filter = totals.log_likelihood,
-                   .seconds = stopwatch.seconds()};
-  if (job.gradient) add_gradient(assembly.space, point, totals, result);
-  if (!totals.impossible.empty()) {
-    warn(evaluator.describe_impossible(totals));
-  } else {
-    for (const auto& [name, gradient] : result.gradient) {
-      if (!std::ranges::all_of(gradient.values, [](double x) { return std::isfinite(x); })) {
-        warn("the gradient of " + name + " is not finite");
-      }
-    }
-  }
+  FitEvaluation fit{.training = evaluator.evaluate(job)};
+  RunResult& result = fit.result;
+  result.seconds = stopwatch.seconds();
+  result.elbo = estimate_mean(fit.training.log_likelihood);
+  result.objective = estimate_mean(fit.training.objective);
+  result.per_filter = fit.training.log_likelihood;
+  if (job.gradient) add_gradient(assembly.space, point, fit.training, result);
 
-  if (!assembly.held_out.empty()) {
-    job.gradient = false;
-    job.part = DataPart::held_out;
-    const BatchTotals held_out = evaluator.evaluate(job);
-    result.held_out_elbo = estimate_mean(held_out.log_likelihood);
-    if (!held_out.impossible.empty()) warn("held out, " + evaluator.describe_impossible(held_out));
-  }
+  job.gradient = false;
+  const auto elbo_of = [&](DataPart part, BatchTotals& totals) {
+    job.part = part;
+    totals = evaluator.evaluate(job);
+    return estimate_mean(totals.log_likelihood);
+  };
+  if (!assembly.parts.held_out.empty())
+    result.held_out_elbo = elbo_of(DataPart::held_out, fit.held_out);
+  if (!assembly.parts.test.empty()) result.test_elbo = elbo_of(DataPart::test, fit.test);
   add_exact(assembly, evaluator, point, result, warn);
-  return result;
+  return fit;
 }
 
 }  // namespace placer::host

@@ -37,28 +37,39 @@ MeanEstimate estimate_mean(std::span<const double> samples) {
 }
 
 Evaluator::Evaluator(const Assembly& assembly, const Filter& filter, Team* team)
-    : assembly_(assembly), filter_(filter), team_(team) {
-  for (const HeldOutSeries& held_out : assembly.held_out) {
-    Tensor& states = held_out_.emplace_back(assembly.data->series[held_out.index]).states;
-    if (!states.empty()) std::fill(states.row(0), states.row(held_out.first_step), not_known);
+    : assembly_(assembly),
+      filter_(filter),
+      team_(team),
+      held_out_(terms_of(assembly.parts.held_out)),
+      test_(terms_of(assembly.parts.test)) {}
+
+std::vector<Evaluator::Term> Evaluator::terms_of(const std::vector<ScoredSteps>& part) {
+  std::vector<Term> terms;
+  for (const auto [index, first_step, end_step] : part) {
+    const Series& whole = assembly_.data->series[index];
+    // An objective on true states counts only the part's own steps.
+    Tensor& states = pieces_.emplace_back(first_steps(whole, end_step)).states;
+    if (!states.empty()) std::fill(states.row(0), states.row(first_step), not_known);
+    terms.push_back({&pieces_.back(), index, false});
+    if (first_step == 0) continue;
+    const Series& trained = assembly_.parts.training[index];
+    const bool follows_training = first_step == trained.steps();
+    terms.push_back(
+        {follows_training ? &trained : &pieces_.emplace_back(first_steps(whole, first_step)), index,
+         true});
   }
+  return terms;
 }
 
 std::vector<Evaluator::Term> Evaluator::terms(DataPart part,
                                               const std::vector<std::size_t>& minibatch) const {
+  if (part != DataPart::training) return part == DataPart::test ? test_ : held_out_;
+  const std::vector<Series>& training = assembly_.parts.training;
   std::vector<Term> terms;
-  if (part == DataPart::training) {
-    const std::size_t count = minibatch.empty() ? assembly_.training.size() : minibatch.size();
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::size_t index = minibatch.empty() ? i : minibatch[i];
-      terms.push_back({&assembly_.training[index], index, false});
-    }
-    return terms;
-  }
-  for (std::size_t i = 0; i < held_out_.size(); ++i) {
-    const auto [index, first_step] = assembly_.held_out[i];
-    terms.push_back({&held_out_[i], index, false});
-    if (first_step > 0) terms.push_back({&assembly_.training[index], index, true});
+  const std::size_t count = minibatch.empty() ? training.size() : minibatch.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t index = minibatch.empty() ? i : minibatch[i];
+    terms.push_back({&training[index], index, false});
   }
   return terms;
 }
@@ -74,6 +85,7 @@ void Evaluator::add(const Term& term, const Evaluation& evaluation, FilterRange 
     if (!term.subtracted) {
       totals.log_likelihood[i] += evaluation.log_likelihood[i];
       totals.objective[i] += evaluation.objective[i];
+      if (!totals.symptoms.empty()) totals.symptoms[i].add(evaluation.symptoms[i]);
     } else if (std::isfinite(evaluation.log_likelihood[i])) {
       totals.log_likelihood[i] -= evaluation.log_likelihood[i];
       if (maximises_elbo) totals.objective[i] -= evaluation.objective[i];
@@ -95,12 +107,13 @@ BatchTotals Evaluator::evaluate_share(const BatchJob& job, std::size_t rank,
   totals.log_likelihood.resize(range.count);
   totals.objective.resize(range.count);
   totals.gradient.resize(job.gradient ? range.count * filter_.parameter_count() : 0);
+  totals.symptoms.resize(job.symptoms ? range.count : 0);
   const std::vector<Term> all = terms(job.part, job.minibatch);
   compute_in_order(
       all.size(),
       [&](std::size_t i) {
         return filter_.evaluate(*all[i].series, job.parameters, {job.seed, job.epoch, all[i].index},
-                                job.gradient, range);
+                                job.gradient, range, job.symptoms);
       },
       [&](std::size_t i, const Evaluation& evaluation) { add(all[i], evaluation, range, totals); });
   std::ranges::sort(totals.impossible, {}, &ImpossibleStep::filter);
@@ -134,25 +147,28 @@ std::optional<ExactLikelihood> Evaluator::exact(DataPart part, std::span<const d
   return known ? std::optional(sum) : std::nullopt;
 }
 
-std::string Evaluator::describe_impossible(const BatchTotals& totals) const {
-  const ImpossibleStep first = *std::ranges::min_element(
-      totals.impossible, {}, [](const auto& place) { return std::pair(place.series, place.step); });
-  const Series& series = assembly_.data->series[first.series];
-  std::string place =
-      fmt::format("step {} (counted from 0; observation {}", first.step, first.step + 1);
+std::string Evaluator::describe_step(std::size_t index, std::size_t step) const {
+  const Series& series = assembly_.data->series[index];
+  std::string place = fmt::format("step {} (counted from 0; observation {}", step, step + 1);
   if (!series.times.empty()) {
-    const double time = series.times[first.step];
+    const double time = series.times[step];
     place += series.times_are_dates ? ", " + format_date(time) : fmt::format(", time {}", time);
   }
   place += ")";
   if (assembly_.data->series.size() > 1) {
-    place += series.name.empty() ? fmt::format(" of series {}", first.series)
+    place += series.name.empty() ? fmt::format(" of series {}", index)
                                  : fmt::format(" of series '{}'", series.name);
   }
+  return place;
+}
+
+std::string Evaluator::describe_impossible(const BatchTotals& totals) const {
+  const ImpossibleStep first = *std::ranges::min_element(
+      totals.impossible, {}, [](const auto& place) { return std::pair(place.series, place.step); });
   return fmt::format(
       "the log-likelihood is -inf in {} of {} filters: the observation at {} is impossible for "
       "every particle",
-      totals.impossible.size(), totals.objective.size(), place);
+      totals.impossible.size(), totals.objective.size(), describe_step(first.series, first.step));
 }
 
 }  // namespace placer::host

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <list>
 
 #include "framework/assembly/assembly.hpp"
 #include "framework/filter/direct.hpp"
@@ -14,8 +15,8 @@ namespace placer::host {
 // long a run trains, so all methods are measured on common random numbers.
 inline constexpr std::uint64_t evaluation_epoch = 0xffffffff;
 inline constexpr std::uint64_t score_epoch = 0xfffffffe;
-
-enum class DataPart { training, held_out };
+// Early stopping picks the epoch that does best on these numbers, so no result may use them.
+inline constexpr std::uint64_t selection_epoch = 0xfffffffd;
 
 struct BatchJob {
   std::vector<double> parameters;  // as the plugins take them
@@ -24,6 +25,7 @@ struct BatchJob {
   bool gradient = false;  // of the training part only
   DataPart part = DataPart::training;
   std::vector<std::size_t> minibatch;  // of the training series; empty: all
+  bool symptoms = false;
 };
 
 struct ImpossibleStep {
@@ -38,6 +40,7 @@ struct BatchTotals {
   std::vector<double> objective;
   std::vector<double> gradient;            // filters x parameters
   std::vector<ImpossibleStep> impossible;  // the first of each filter that met one, by filter
+  std::vector<Symptoms> symptoms;          // if asked for; with the steps before a held-out part
 
   std::span<const double> gradient_of(std::size_t filter) const;
   std::vector<double> mean_gradient() const;
@@ -58,17 +61,20 @@ class Evaluator {
   std::optional<ExactLikelihood> exact(DataPart part, std::span<const double> parameters,
                                        bool gradient) const;
 
+  // Such as "step 3 (counted from 0; observation 4, 2024-01-05) of series 'a'".
+  std::string describe_step(std::size_t series, std::size_t step) const;
   // A sentence that names the first impossible observation; there must be one.
   std::string describe_impossible(const BatchTotals& totals) const;
 
  private:
-  // A held-out tail scores log p(whole series) - log p(training part): two terms.
+  // Steps after the first score log p(up to their end) - log p(before them): two terms.
   struct Term {
     const Series* series;
     std::size_t index;  // in the run's data
     bool subtracted;
   };
 
+  std::vector<Term> terms_of(const std::vector<ScoredSteps>& part);
   std::vector<Term> terms(DataPart part, const std::vector<std::size_t>& minibatch) const;
   void add(const Term& term, const Evaluation& evaluation, FilterRange range,
            BatchTotals& totals) const;
@@ -76,7 +82,8 @@ class Evaluator {
   const Assembly& assembly_;
   const Filter& filter_;
   Team* team_;
-  std::vector<Series> held_out_;  // whole, but with true states only in the held-out steps
+  std::list<Series> pieces_;  // what the terms below point to, where the assembly lacks it
+  std::vector<Term> held_out_, test_;
 };
 
 // Rank 0 hands a job to the team, and joins the shares. A failure on any rank is thrown here.

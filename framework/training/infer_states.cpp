@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "framework/training/assessment.hpp"
@@ -63,7 +64,7 @@ StoredInference infer_states(const Plan& plan, const Assembly& assembly,
   const std::vector<double> parameters = assembly.space.plugin_parameters(point);
   const std::vector<Series>& series = assembly.data->series;
   StoredInference stored{.quantile_levels = assembly.inference.quantiles};
-  RunningMean filtering, smoothing, held_out, sample_size;
+  RunningMean filtering, smoothing, held_out, test, sample_size;
   compute_in_order(
       series.size(),
       [&](std::size_t index) {
@@ -73,10 +74,16 @@ StoredInference infer_states(const Plan& plan, const Assembly& assembly,
       [&](std::size_t index, Inference& one) {
         const Tensor& truth = series[index].states;
         const std::size_t trained =
-            index < assembly.training.size() ? assembly.training[index].steps() : 0;
+            index < assembly.parts.training.size() ? assembly.parts.training[index].steps() : 0;
         filtering.add_errors(one.filtering.mean, truth, 0, trained);
         smoothing.add_errors(one.smoothing.mean, truth, 0, trained);
-        held_out.add_errors(one.filtering.mean, truth, trained, series[index].steps());
+        const std::size_t steps = series[index].steps();
+        const auto& parts = assembly.parts.test;
+        const auto tested = std::ranges::lower_bound(parts, index, {}, &ScoredSteps::index);
+        const std::size_t first_tested =
+            tested != parts.end() && tested->index == index ? tested->first_step : steps;
+        held_out.add_errors(one.filtering.mean, truth, trained, first_tested);
+        test.add_errors(one.filtering.mean, truth, first_tested, steps);
         for (std::size_t step = 0; step < trained; ++step) {
           sample_size.add(one.effective_sample_size[step]);
         }
@@ -93,6 +100,7 @@ StoredInference infer_states(const Plan& plan, const Assembly& assembly,
   result.filtering_rmse = std::sqrt(filtering.mean());
   result.smoothing_rmse = std::sqrt(smoothing.mean());
   result.held_out_filtering_rmse = std::sqrt(held_out.mean());
+  result.test_filtering_rmse = std::sqrt(test.mean());
   result.mean_effective_sample_size = sample_size.mean();
   return stored;
 }

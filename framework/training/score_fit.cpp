@@ -48,9 +48,12 @@ void score_by_filter(const Plan& plan, const Assembly& assembly, const Registry&
   result.score = estimate_mean(evaluator.evaluate(job).log_likelihood);
   result.score_method = fmt::format("bootstrap filter, {} resampling, {} particles",
                                     resampler.plugin().name(), plan.score.particles);
-  if (assembly.held_out.empty()) return;
-  job.part = DataPart::held_out;
-  result.held_out_score = estimate_mean(evaluator.evaluate(job).log_likelihood);
+  const auto score_of = [&](DataPart part) {
+    job.part = part;
+    return estimate_mean(evaluator.evaluate(job).log_likelihood);
+  };
+  if (!assembly.parts.held_out.empty()) result.held_out_score = score_of(DataPart::held_out);
+  if (!assembly.parts.test.empty()) result.test_score = score_of(DataPart::test);
 }
 
 }  // namespace
@@ -61,6 +64,7 @@ void score_fit(const Plan& plan, const Assembly& assembly, const Registry& regis
     result.score = {result.exact_log_likelihood, 0};
     result.score_method = "exact";
     if (!std::isnan(result.held_out_exact)) result.held_out_score = {result.held_out_exact, 0};
+    if (!std::isnan(result.test_exact)) result.test_score = {result.test_exact, 0};
     return;
   }
   if (plan.score.particles == 0) return;

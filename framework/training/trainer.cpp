@@ -102,7 +102,8 @@ void Trainer::run_epoch() {
   Epoch epoch{checkpoint_};
   const Stopwatch stopwatch;
   const RandomKey order{plan_.seed, history_.epochs()};
-  for (const auto& minibatch : minibatches(assembly_.training.size(), settings_.minibatch, order)) {
+  for (const auto& minibatch :
+       minibatches(assembly_.parts.training.size(), settings_.minibatch, order)) {
     try {
       take_step(minibatch, epoch);
     } catch (const NumericalError& error) {
@@ -132,7 +133,7 @@ BatchJob Trainer::job_at(std::span<const double> point,
 Loss Trainer::loss_of(const BatchTotals& totals, std::span<const double> point,
                       std::size_t series) const {
   const double scale =
-      -static_cast<double>(assembly_.training.size()) / static_cast<double>(series);
+      -static_cast<double>(assembly_.parts.training.size()) / static_cast<double>(series);
   Loss loss{scale * estimate_mean(totals.objective).mean,
             assembly_.space.point_gradient(point, totals.mean_gradient())};
   for (double& component : loss.gradient) component *= scale;
@@ -189,7 +190,7 @@ void Trainer::take_step(const std::vector<std::size_t>& minibatch, Epoch& epoch)
 void Trainer::monitor(Epoch& epoch) const {
   const std::size_t index = history_.epochs();
   const bool exact_due = is_due(index, plan_.exact_every);
-  const bool held_out_due = !assembly_.held_out.empty() &&
+  const bool held_out_due = !assembly_.parts.held_out.empty() &&
                             (settings_.patience > 0 || is_due(index, plan_.held_out_every));
   if (!epoch.problem.empty() || (!exact_due && !held_out_due)) return;
   const std::vector<double> parameters = assembly_.space.plugin_parameters(checkpoint_.point);
@@ -198,7 +199,7 @@ void Trainer::monitor(Epoch& epoch) const {
     if (exact) epoch.exact = exact->log_likelihood;
   }
   if (held_out_due) {
-    const BatchJob job{parameters, plan_.seed, evaluation_epoch, false, DataPart::held_out};
+    const BatchJob job{parameters, plan_.seed, selection_epoch, false, DataPart::held_out};
     try {
       epoch.held_out = estimate_mean(evaluator_.evaluate(job).objective).mean;
     } catch (const NumericalError& error) {
@@ -212,7 +213,7 @@ void Trainer::check_improvement(Epoch& epoch) const {
   TrainingCheckpoint& state = epoch.state;
   const std::size_t index = history_.epochs();
   const double objective =
-      assembly_.held_out.empty() ? estimate_mean(epoch.objective).mean : epoch.held_out;
+      assembly_.parts.held_out.empty() ? estimate_mean(epoch.objective).mean : epoch.held_out;
   if (objective > state.best_objective + settings_.min_improvement) {
     state.best_objective = objective;
     state.best_epoch = index;

@@ -24,7 +24,7 @@ Assembly volatility() {
 }
 
 ExactLikelihood exact_at(const Assembly& run, const Vector& parameters) {
-  return exact_likelihood(run.model.component(), parameters, run.training[0], true).value();
+  return exact_likelihood(run.model.component(), parameters, run.parts.training[0], true).value();
 }
 
 Vector moved_point(const ParameterSpace& space) {

@@ -42,6 +42,14 @@ std::string tensor_text(const NamedTensors& tensors, const std::string& name) {
   return fmt::format("{} in [{:.3g}, {:.3g}]", fmt::join(tensor.shape, "x"), lowest, highest);
 }
 
+std::string warning_kinds(const RunSummary& run) {
+  std::vector<std::string> kinds;
+  for (const host::Finding& finding : run.findings) {
+    if (finding.severity == host::Finding::Severity::warning) kinds.push_back(finding.kind);
+  }
+  return fmt::format("{}", fmt::join(kinds, ", "));
+}
+
 class RunsTable {
  public:
   explicit RunsTable(const std::vector<RunOutcome>& outcomes) : outcomes_(outcomes) {}
@@ -77,6 +85,7 @@ std::string runs_table(const std::vector<RunOutcome>& outcomes) {
   table.add_text("status", false, [](auto& run) {
     return run.status == host::RunStatus::finished ? "" : host::status_name(run.status);
   });
+  table.add_text("warnings", false, warning_kinds);
   table.add_number("ELBO ± se", [](auto& fit) { return Number{fit.elbo.mean, fit.elbo.se}; });
   table.add_number("exact", [](auto& fit) { return Number{fit.exact_log_likelihood}; });
   table.add_number("score ± se", [](auto& fit) {
@@ -84,6 +93,9 @@ std::string runs_table(const std::vector<RunOutcome>& outcomes) {
   });
   table.add_number("held-out ELBO ± se", [](auto& fit) {
     return Number{fit.held_out_elbo.mean, fit.held_out_elbo.se};
+  });
+  table.add_number("test ELBO ± se", [](auto& fit) {
+    return Number{fit.test_elbo.mean, fit.test_elbo.se};
   });
   table.add_number("state RMSE", [](auto& fit) { return Number{fit.filtering_rmse}; });
   table.add_text("epochs", true, [](auto& run) {

@@ -1,0 +1,1 @@
+placer_add_part(health COLD PUBLIC placer_training)

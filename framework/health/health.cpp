@@ -1,0 +1,27 @@
+#include "framework/health/rules.hpp"
+
+namespace placer::host {
+
+std::vector<Finding> judge_health(const Evidence& evidence) {
+  using namespace health;
+  const Examination run(evidence);
+  std::vector<Finding> findings;
+  const auto found = [&](Verdict verdict) {
+    if (verdict) findings.push_back(std::move(*verdict));
+    return verdict.has_value();
+  };
+  // A finding hides those that it would cause.
+  found(impossible_observation(run));
+  if (!run.fit.training.impossible.empty()) return findings;
+  const bool ran_away = found(runaway(run));
+  if (!ran_away) found(collapse(run));
+  if (run.gradients.empty()) return findings;
+  const bool exploded = found(exploding_gradient(run));
+  found(zero_gradient(run));
+  found(inconsistent_gradient(run));
+  if (!run.plan.training || ran_away) return findings;
+  if (!found(diverged(run)) && !found(at_bound(run)) && !exploded) found(still_climbing(run));
+  return findings;
+}
+
+}  // namespace placer::host
