@@ -2,6 +2,11 @@ cmake_minimum_required(VERSION 3.22)
 project(Placer VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "A research framework for differentiable particle filters")
 
+# CMake 3.30 leaves it to Boost's own package to find Boost.
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)
+endif()
+
 option(PLACER_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PLACER_WERROR "Treat warnings as errors" OFF)
 option(PLACER_INSTALL "Let `cmake --install` install Placer" ON)

@@ -51,6 +51,7 @@ test_packages=(
   'python3-pytest module pytest'
   'python3-scipy module scipy'
   'python3-xarray module xarray'
+  'rsync program rsync'
   'texlive-latex-recommended program pdflatex'
   'unzip program unzip'
   'wget program wget'
@@ -97,7 +98,8 @@ require_recent_xsimd() {
   version=$(LC_ALL=C apt-cache policy libxsimd-dev | sed -n 's/^ *Candidate: \([0-9]*\).*/\1/p')
   if ((${version:-0} < 8)); then
     fail "this system offers no libxsimd-dev of version 8 or later." \
-      "Placer needs Debian 12, Ubuntu 24.04 with its 'universe' section, or a later one."
+      "Placer is tested on Debian 12 and 13, which do. Elsewhere, install xsimd and the other" \
+      "packages in tools/setup.sh where CMake can find them, and set PLACER_NO_INSTALL=1."
   fi
 }
 
@@ -145,6 +147,15 @@ configure() {
 
 # build FOLDER [CMAKE_BUILD_ARGUMENT]...
 build() { cmake --build "$1" --parallel "$(job_count)" "${@:2}" >&2; }
+
+# The command, the plugins and the library, in build/. A build that is already set up keeps its
+# tests, though they are not built here.
+build_product() {
+  local tests=(-DPLACER_TESTS=OFF)
+  if [[ -f $root/build/cmake_install.cmake ]]; then tests=(); fi
+  configure "$root/build" "${tests[@]}"
+  build "$root/build" --target placer_product
+}
 
 # Prints the comment at the top of the script if the first argument asks for help.
 answer_help() {

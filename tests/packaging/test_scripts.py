@@ -89,7 +89,7 @@ def test_other_users_go_through_sudo(machine):
 @pytest.mark.parametrize("xsimd", ["7.6.0-2", "(none)"])
 def test_old_system_is_refused_before_anything_is_installed(machine, xsimd):
     machine.be_debian(missing="libxsimd-dev", xsimd=xsimd)
-    assert "Ubuntu 24.04" in machine.run("quickstart", status=2)
+    assert "Debian 12 and 13" in machine.run("quickstart", status=2)
     assert not any("install" in call for call in machine.calls("apt-get"))
 
 
