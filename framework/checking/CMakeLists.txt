@@ -1,2 +1,2 @@
 find_package(Threads REQUIRED)
-placer_add_part(checking COLD PUBLIC placer_loading PRIVATE Threads::Threads)
+placer_add_part(checking COLD PUBLIC placer_loading PRIVATE placer_filter Threads::Threads)

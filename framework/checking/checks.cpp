@@ -28,7 +28,12 @@ std::vector<Check> checks_for(Kind kind) {
                                  {"offspring", check_offspring},
                                  {"moments", check_cloud_moments},
                                  {"continuity", check_continuity},
-                                 {"large_clouds", check_large_clouds}});
+                                 {"large_clouds", check_large_clouds},
+                                 {"shifted_clouds", check_shifted_clouds},
+                                 {"scaled_clouds", check_scaled_clouds},
+                                 {"every_particle", check_every_particle},
+                                 {"coordinates", check_coordinates},
+                                 {"kalman", check_kalman}});
   } else if (kind == Kind::model) {
     checks.insert(checks.end(), {{"samplers", check_model_samplers},
                                  {"missing_data", check_missing_data},

@@ -33,6 +33,11 @@ std::string check_continuity(const Subject& subject);
 std::string check_large_clouds(const Subject& subject);
 std::string check_offspring(const Subject& subject);
 std::string check_cloud_moments(const Subject& subject);
+std::string check_shifted_clouds(const Subject& subject);
+std::string check_scaled_clouds(const Subject& subject);
+std::string check_every_particle(const Subject& subject);
+std::string check_coordinates(const Subject& subject);
+std::string check_kalman(const Subject& subject);
 
 // Models and proposals
 std::string check_model_samplers(const Subject& subject);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ctime>
 
 namespace placer::host::checking {
 namespace {
@@ -198,6 +199,36 @@ std::vector<Example> rigged_clouds(const Subject& subject) {
   }
   sort_by_size(clouds);
   return clouds;
+}
+
+std::vector<Example> tilted_clouds(const Subject& subject, Generator& generator) {
+  std::vector<Example> clouds;
+  for (const std::size_t dimension : subject.dimensions()) {
+    if (clouds.size() == 2) break;
+    Example& cloud = clouds.emplace_back(random_cloud(generator, 48 + 4 * dimension, dimension));
+    for (std::size_t i = 0; i < cloud.particles; ++i) {
+      cloud.fields[1].values[i] = 1.5 * std::tanh(cloud.fields[0].values[(i + 1) * dimension - 1]);
+    }
+  }
+  return clouds;
+}
+
+std::size_t try_large_clouds(const Subject& subject, Generator& generator,
+                             const std::function<bool(const Example&)>& attempt,
+                             const std::function<void(const Example&)>& if_quick) {
+  const std::vector<std::size_t>& dimensions = subject.dimensions();
+  std::size_t largest = 0, turn = 0;
+  for (const std::size_t particles : {259, 1031, 4099, 16'411, 66'571}) {
+    const std::size_t dimension = dimensions[turn++ % 2 % dimensions.size()];
+    const Example cloud = random_cloud(generator, particles, dimension);
+    const std::clock_t start = std::clock();
+    if (!attempt(cloud)) break;
+    largest = particles;
+    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    if (if_quick && seconds < 0.1) if_quick(cloud);
+    if (seconds > 0.02) break;
+  }
+  return largest;
 }
 
 std::vector<Example> simpler_clouds(const Example& cloud) {

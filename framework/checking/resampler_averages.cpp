@@ -6,24 +6,10 @@
 #include "framework/checking/checks.hpp"
 #include "framework/checking/clouds.hpp"
 #include "framework/checking/failure.hpp"
-#include "framework/checking/resampler_call.hpp"
-#include "framework/checking/statistics.hpp"
+#include "framework/checking/repetition.hpp"
 
 namespace placer::host::checking {
 namespace {
-
-// Resamples one cloud many times, with new random numbers in every lane.
-void repeat_resampling(ResamplerCall& call, std::size_t replicates, Generator& generator,
-                       const std::function<void(std::size_t lane)>& record) {
-  call.set_inputs_everywhere(call.inputs());
-  call.backward_follows = false;
-  const std::uint64_t seed = generator.seed();
-  for (std::size_t done = 0; done < replicates; done += call.example().lanes) {
-    call.reseed(seed + done);
-    call.forward();
-    for (std::size_t lane = 0; lane < call.example().lanes; ++lane) record(lane);
-  }
-}
 
 // The first particle at that very position, or the number of particles if there is none.
 std::size_t index_of(View position, View positions) {
@@ -74,15 +60,6 @@ Discrepancy offspring_discrepancy(ResamplerCall& call, std::size_t replicates,
                    });
   }
   return worst;
-}
-
-// The weights pull the mean of the last coordinate aside by about one standard deviation.
-Example tilted_cloud(Generator& generator, std::size_t dimension) {
-  Example cloud = random_cloud(generator, 48 + 4 * dimension, dimension);
-  for (std::size_t i = 0; i < cloud.particles; ++i) {
-    cloud.fields[1].values[i] = 1.5 * std::tanh(cloud.fields[0].values[(i + 1) * dimension - 1]);
-  }
-  return cloud;
 }
 
 // Biased methods may blur or shrink a cloud, so this only asks that it stays roughly the same one.
@@ -152,10 +129,7 @@ std::string check_offspring(const Subject& subject) {
 
 std::string check_cloud_moments(const Subject& subject) {
   Generator generator = subject.generator("moments");
-  std::vector<Example> clouds;
-  for (const std::size_t dimension : subject.dimensions()) {
-    if (clouds.size() < 2) clouds.push_back(tilted_cloud(generator, dimension));
-  }
+  std::vector<Example> clouds = tilted_clouds(subject, generator);
   std::ranges::reverse(clouds);
   double spread = 0;
   // The allowance for bias holds for clouds of this size, so a failure is not shrunk.

@@ -1,7 +1,6 @@
 // What a resampler promises of every single call.
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 
 #include "framework/checking/checks.hpp"
 #include "framework/checking/clouds.hpp"
@@ -208,31 +207,23 @@ std::string check_continuity(const Subject& subject) {
   return "no jump along lines through the weights of " + counted(count, "cloud");
 }
 
-// Large clouds often take other code. They grow until one takes a noticeable time, since the cost
-// may be quadratic.
 std::string check_large_clouds(const Subject& subject) {
   const Target target = resampler_target(subject);
-  const std::vector<std::size_t>& dimensions = subject.dimensions();
   Generator generator = subject.generator("large clouds");
-  std::size_t largest = 0, turn = 0;
   Tally tally;
-  for (const std::size_t particles : {259, 1031, 4099, 16'411, 66'571}) {
-    const std::size_t dimension = dimensions[turn++ % 2 % dimensions.size()];
-    const std::vector<Example> clouds{random_cloud(generator, particles, dimension)};
-    const std::clock_t start = std::clock();
-    if (require_for_all(subject, target, clouds,
-                        [&](const Example& cloud) { require_any_task_order(subject, cloud); }) == 0)
-      break;
-    largest = particles;
-    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-    if (target.gradient == PLACER_GRADIENT_PATHWISE && seconds < 0.1) {
-      require_for_all(
-          subject, target, clouds,
-          [&](const Example& cloud) { require_pathwise_gradient(target, cloud, tally); },
-          Effort::statistical);
-    }
-    if (seconds > 0.02) break;
-  }
+  const Property any_order = [&](const Example& cloud) { require_any_task_order(subject, cloud); };
+  const Property gradient = [&](const Example& cloud) {
+    require_pathwise_gradient(target, cloud, tally);
+  };
+  const std::size_t largest = try_large_clouds(
+      subject, generator,
+      [&](const Example& cloud) {
+        return require_for_all(subject, target, {cloud}, any_order) > 0;
+      },
+      [&](const Example& cloud) {
+        if (target.gradient == PLACER_GRADIENT_PATHWISE)
+          require_for_all(subject, target, {cloud}, gradient, Effort::statistical);
+      });
   return "right, in any order of parallel tasks, up to " + counted(largest, "particle");
 }
 

@@ -57,12 +57,18 @@ void Discrepancy::consider(double distance, double margin,
   message = describe();
 }
 
-void require_on_average(std::size_t replicates, std::uint64_t seed, const Measurement& measure) {
+Discrepancy settled_discrepancy(std::size_t replicates, std::uint64_t seed,
+                                const Measurement& measure) {
   constexpr double unremarkable = 0.5, blatant = 1.5;
   Generator generator(seed, replicates);
   Discrepancy worst = measure(replicates, generator);
   if (worst.ratio > unremarkable && worst.ratio < blatant)
     worst = measure(8 * replicates, generator);
+  return worst;
+}
+
+void require_on_average(std::size_t replicates, std::uint64_t seed, const Measurement& measure) {
+  const Discrepancy worst = settled_discrepancy(replicates, seed, measure);
   if (worst.ratio > 1) throw Failure(worst.message);
 }
 

@@ -41,9 +41,12 @@ struct Discrepancy {
   void consider(double distance, double margin, const std::function<std::string()>& describe);
 };
 
-// Throws Failure if the discrepancy exceeds its margin. A doubtful result is settled by a fresh
-// sample eight times as large, so that correct plugins seldom pay for the power of the test.
 using Measurement = std::function<Discrepancy(std::size_t replicates, Generator&)>;
+// A doubtful result is settled by a fresh sample eight times as large, so that correct plugins
+// seldom pay for the power of the test.
+Discrepancy settled_discrepancy(std::size_t replicates, std::uint64_t seed,
+                                const Measurement& measure);
+// Throws Failure if that exceeds its margin.
 void require_on_average(std::size_t replicates, std::uint64_t seed, const Measurement& measure);
 
 }  // namespace placer::host::checking

@@ -10,11 +10,19 @@ function(add_specimen folder name source)
   add_dependencies(checking_specimens specimen_${name})
 endfunction()
 
-foreach(name copying blending scoring model proposal optimizer)
+foreach(name copying blending scoring moving model proposal optimizer)
   add_specimen(specimens ${name} ${name}.c)
 endforeach()
 foreach(accident crash hang exit)
   add_specimen(unloadable ${accident}_on_load unloadable.c ACCIDENT="${accident}")
+endforeach()
+
+# A resampler as a new user wrote it with the C++ layer, and two slips of the pen in it.
+foreach(name concrete concrete_keeps_weights concrete_off_by_one)
+  placer_add_plugin(specimen_${name} concrete/${name}.cpp)
+  set_target_properties(specimen_${name} PROPERTIES OUTPUT_NAME ${name}
+    LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/concrete")
+  add_dependencies(checking_specimens specimen_${name})
 endforeach()
 
 placer_add_command_tests(checking)

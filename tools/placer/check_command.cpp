@@ -118,11 +118,12 @@ const Registration check_registration({
     .min_operands = 1,
     .max_operands = any_number,
     .summary = "Test a plugin against what it declares",
-    .details = "Checks gradients, samplers, offspring counts, replay, thread safety and hard "
-               "inputs, each in a\n"
-               "process of its own, and shows the smallest input that fails. If several kinds have "
-               "the name, all\n"
-               "are checked; KIND/NAME picks one.",
+    .details =
+        "Checks gradients, samplers, offspring counts, replay, thread safety, hard inputs "
+        "and a resampler's\n"
+        "filter against Kalman's, each in a process of its own, and shows the smallest input "
+        "that fails.\n"
+        "If several kinds have the name, all are checked; KIND/NAME picks one.",
     .options = {{"set", "KEY=VALUE",
                  "a setting of the plugin; model.KEY is one of a proposal's model", true},
                 {"model", "NAME_OR_LIBRARY",
