@@ -31,6 +31,11 @@ namespace {
 
 }  // namespace
 
+double Statistic::worst(Better better) const {
+  if (better == Better::neither) return absent;
+  return better == Better::higher ? range.low : range.high;
+}
+
 std::vector<const Run*> Method::counted_runs() const {
   std::vector<const Run*> result;
   for (const Run& run : runs) {
@@ -47,6 +52,32 @@ Statistic Method::statistic(const std::string& key) const {
 bool DataSet::has(const Metric& metric) const {
   return std::any_of(methods.begin(), methods.end(),
                      [&](const Method& method) { return method.statistics.contains(metric.key); });
+}
+
+bool DataSet::names_show(const std::string& key) const {
+  return std::all_of(methods.begin(), methods.end(), [&](const Method& method) {
+    return method.runs[0].setting(key).empty() ||
+           std::any_of(method.name_parts.begin(), method.name_parts.end(),
+                       [&](const NamePart& part) { return part.key == key; });
+  });
+}
+
+std::vector<std::string> DataSet::remarks() const {
+  std::vector<std::string> lines;
+  lines.reserve(warnings.size() + notes.size());
+  for (const std::string& warning : warnings) lines.push_back("Warning: " + warning);
+  lines.insert(lines.end(), notes.begin(), notes.end());
+  return lines;
+}
+
+std::string method_names_where(const DataSet& data,
+                               const std::function<bool(const Method&)>& test) {
+  constexpr std::size_t most_names = 5;
+  std::vector<std::string> names;
+  for (const Method& method : data.methods) {
+    if (test(method)) names.push_back(method.name);
+  }
+  return listed(std::move(names), "; ", most_names);
 }
 
 std::vector<std::string> Comparison::warnings() const {
@@ -72,9 +103,13 @@ Comparison compare(FoundRuns found, const ComparisonSettings& settings) {
                         std::move(found.skipped)};
   bool baseline_found = false;
   for (DataSet& data : comparison.data_sets) {
+    find_losses(data);
+    data.budgets = unequal_budgets(data);
     for (Method& method : data.methods) estimate_statistics(method, settings.confidence);
     const bool has_baseline = choose_baselines(data, settings.baseline);
     estimate_differences(data, settings.confidence);
+    qualify_verdicts(data);
+    data.warnings = warnings_on(data);
     data.notes = notes_on(data, settings.confidence);
     if (!has_baseline) {
       data.notes.push_back(fmt::format("No method here is called '{}'.", settings.baseline));

@@ -80,7 +80,10 @@ std::string plain_name(const Run& run, bool per_seed) {
     name += " " + shortened(columns, 60);
   }
   name += ", " + counted(run.steps, "step");
-  if (run.held_out_steps > 0) name += fmt::format(" and {} held out", run.held_out_steps);
+  if (run.held_out_steps > 0) {
+    name += fmt::format("{} {} held out", run.test_steps > 0 ? "," : " and", run.held_out_steps);
+  }
+  if (run.test_steps > 0) name += fmt::format(" and {} for the test", run.test_steps);
   return name;
 }
 

@@ -51,17 +51,17 @@ Statistic statistic_of(const Estimate& estimate, std::size_t runs, double confid
           estimate.spread, runs};
 }
 
-Statistic root_statistic(const Sample& sample, double confidence) {
-  Statistic result = statistic_of(sample.mean(), sample.runs.size(), confidence);
-  if (sample.runs.size() > 1) {
-    std::vector<double> squares = sample.values();
-    for (double& value : squares) value *= std::abs(value);
-    result = statistic_of(estimate_mean(squares, Spread::seeds), squares.size(), confidence);
-    result.standard_error = absent;
-  }
-  for (double* value : {&result.mean, &result.interval.low, &result.interval.high}) {
+Statistic statistic_of(const Sample& sample, bool root, double confidence) {
+  Statistic result = root && sample.runs.size() > 1
+                         ? pooled_gradient_bias(sample.runs, confidence)
+                         : statistic_of(sample.mean(), sample.runs.size(), confidence);
+  const std::vector<double> values = sample.values();
+  result.median = sample_quantile(values, 0.5);
+  result.range = {sample_quantile(values, 0), sample_quantile(values, 1)};
+  if (!root) return result;
+  for (double* value : {&result.mean, &result.interval.low, &result.interval.high, &result.median,
+                        &result.range.low, &result.range.high}) {
     if (*value < 0) *value = 0;
-    if (sample.runs.size() > 1) *value = std::sqrt(*value);
   }
   return result;
 }
@@ -131,28 +131,18 @@ void judge(const std::vector<Difference*>& family, const Metric& metric, double 
 
 }  // namespace
 
-std::string Difference::verdict_text() const {
-  if (verdict == Verdict::untested && !std::isfinite(mean)) return "not finite";
-  constexpr const char* texts[] = {
-      "better", "worse", "higher", "lower", "cannot tell apart", "identical", "needs more seeds"};
-  return texts[static_cast<int>(verdict)];
-}
-
 void estimate_statistics(Method& method, double confidence) {
   for (const Metric& metric : metrics()) {
     const Sample sample = sample_of(method, metric);
     if (sample.runs.empty()) continue;
-    method.statistics[metric.key] =
-        metric.root ? root_statistic(sample, confidence)
-                    : statistic_of(sample.mean(), sample.runs.size(), confidence);
+    method.statistics[metric.key] = statistic_of(sample, metric.root, confidence);
   }
   if (!method.runs[0].trained()) return;
   for (const ParameterElement& element : small_parameters(method.runs[0])) {
     Sample sample;
     for (const Run* run : method.counted_runs()) sample.add(run, {element.in(run->parameters)});
     if (sample.runs.empty()) continue;
-    method.parameters.emplace_back(element,
-                                   statistic_of(sample.mean(), sample.runs.size(), confidence));
+    method.parameters.emplace_back(element, statistic_of(sample, false, confidence));
   }
 }
 

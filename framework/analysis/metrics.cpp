@@ -122,12 +122,21 @@ std::vector<Metric> make_metrics() {
        neither, alone, gap_to_exact},
       {"score", "score", "the log-likelihood of the fit, by one estimator for all methods", higher,
        with_difference, [](const Run& run) { return scored(run, run.result->score); }},
+      {"score_bias", "score bias",
+       "an estimate of how far the score's own filter falls short of the log-likelihood", lower,
+       on_request,
+       [](const Run& run) { return Estimate{score_bias(run, scored(run, run.result->score))}; }},
       {"objective", "objective", "what training maximises", higher, on_request,
        [](const Run& run) { return over_batch(run.result->objective, batch_of(run)); }},
       {"held_out_elbo", "held-out ELBO", "the ELBO of the held-out data", higher, with_difference,
        [](const Run& run) { return over_batch(run.result->held_out_elbo, batch_of(run)); }},
       {"held_out_score", "held-out score", "the score of the held-out data", higher,
        with_difference, [](const Run& run) { return scored(run, run.result->held_out_score); }},
+      {"test_elbo", "test ELBO", "the ELBO of the test data, which training never looks at", higher,
+       with_difference,
+       [](const Run& run) { return over_batch(run.result->test_elbo, batch_of(run)); }},
+      {"test_score", "test score", "the score of the test data", higher, with_difference,
+       [](const Run& run) { return scored(run, run.result->test_score); }},
       {"gradient_bias", "gradient bias", "the distance of the expected gradient from the exact one",
        lower, alone, gradient_bias, true},
       {"gradient_noise", "gradient noise",
@@ -146,6 +155,8 @@ std::vector<Metric> make_metrics() {
        stored<&RunResult::smoothing_rmse>},
       {"held_out_filtering_rmse", "held-out state error", "the state error on the held-out data",
        lower, alone, stored<&RunResult::held_out_filtering_rmse>},
+      {"test_filtering_rmse", "test state error", "the state error on the test data", lower, alone,
+       stored<&RunResult::test_filtering_rmse>},
       {"mean_effective_sample_size", "ESS", "the effective sample size, averaged over the steps",
        higher, on_request, stored<&RunResult::mean_effective_sample_size>},
       {"seconds_per_epoch", "ms per epoch", "the median wall time of a training epoch", lower,
@@ -179,6 +190,11 @@ const Metric& metric_named(const std::string& key) {
   for (const Metric& metric : metrics()) keys.push_back(metric.key);
   throw InputError(fmt::format("there is no metric '{}'; did you mean '{}'? The metrics are {}",
                                printable(key), nearest_name(key, keys), joined(keys, ", ")));
+}
+
+double score_bias(const Run& run, const Estimate& score) {
+  if (run.result->score_method == "exact") return absent;
+  return std::pow(score.standard_error, 2) * number_in(run.setting("score.batch")) / 2;
 }
 
 double ParameterElement::in(const NamedTensors& values) const {

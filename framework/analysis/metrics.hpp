@@ -17,15 +17,24 @@ struct Metric {
   Shown shown = Shown::alone;
   // From a run that counts, with the interval that this run alone supports.
   Estimate (*measure)(const Run&) = nullptr;
-  // The measurement is the signed root of an unbiased estimate, so seeds are averaged as squares.
+  // The measurement is the signed root of an unbiased estimate, so seeds are pooled in their own
+  // way, and methods have no paired difference.
   bool root = false;
   double table_scale = 1;  // tables show times in milliseconds
+
+  bool is_rmse() const { return key.ends_with("_rmse"); }
+  bool is_score() const { return key.ends_with("score"); }
+  bool is_held_out() const { return key.starts_with("held_out_"); }
 };
 
 const std::vector<Metric>& metrics();
 
 // Throws InputError, with the keys that there are, for an unknown one.
 const Metric& metric_named(const std::string& key);
+
+// How far the mean of the score's filters lies below the log-likelihood: half the variance of one
+// filter's estimate, which is exact if that estimate is normal. Absent for a single filter.
+double score_bias(const Run& run, const Estimate& score);
 
 // One number of a learned parameter, named like "model.phi" or "model.transition[0,1]".
 struct ParameterElement {

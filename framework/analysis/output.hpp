@@ -6,6 +6,10 @@
 
 namespace placer::host::analysis {
 
+// Goes with the learned parameters in JSON and CSV, whose "se" invites the other reading.
+inline constexpr const char* learned_spread_label =
+    "over seeds: not the standard error of the parameter";
+
 // The metrics that tables show. Empty: those that say something about the runs at hand.
 using MetricChoice = std::vector<const Metric*>;
 
@@ -17,6 +21,7 @@ MetricChoice shown_metrics(const DataSet& data, const MetricChoice& choice);
 std::vector<Table> tables_of(const DataSet& data, const MetricChoice& choice);
 
 std::string as_text(const Comparison& comparison, const MetricChoice& choice, std::size_t width);
+std::string as_markdown(const Comparison& comparison, const MetricChoice& choice);
 std::string as_latex(const Comparison& comparison, const MetricChoice& choice);
 // With an empty choice, these two hold every metric that some method has.
 std::string as_csv(const Comparison& comparison, const MetricChoice& choice);

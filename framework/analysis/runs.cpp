@@ -80,6 +80,20 @@ bool Run::counts() const {
                     (status == RunStatus::failed && std::isinf(result->elbo.mean)));
 }
 
+bool Run::selected_on_held_out() const {
+  return trained() && held_out_steps > 0 && number_in(setting("optimizer.patience")) > 0;
+}
+
+bool Run::selected_on_held_out_noise() const {
+  return result && selected_on_held_out() && !settings.contains("data.test.steps");
+}
+
+bool Run::has_warning() const {
+  return std::any_of(findings.begin(), findings.end(), [](const Finding& finding) {
+    return finding.severity == Finding::Severity::warning;
+  });
+}
+
 std::string Run::setting(const std::string& key) const {
   const auto entry = settings.find(key);
   return entry == settings.end() ? "" : unquoted(entry->second);

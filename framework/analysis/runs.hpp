@@ -9,11 +9,17 @@ namespace placer::host::analysis {
 
 struct Run : RunSummary {
   std::filesystem::path file;
+  bool diverged = false;  // it finished, but with an ELBO far below that of the method's best seed
 
   // Whether its result enters the statistics. A run that failed on an impossible observation does:
   // leaving out its -inf would flatter the method.
   bool counts() const;
   bool trained() const { return planned_epochs > 0; }
+  // Early stopping picked its parameters on the held-out data.
+  bool selected_on_held_out() const;
+  // And on the very random numbers of its held-out ELBO, as release 1.0 did.
+  bool selected_on_held_out_noise() const;
+  bool has_warning() const;
   // The value as a person would write it, without TOML's quotes; empty if the key is absent.
   std::string setting(const std::string& key) const;
 };

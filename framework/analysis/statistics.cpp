@@ -92,7 +92,9 @@ double sample_quantile(std::vector<double> values, double level) {
   const double position = level * static_cast<double>(values.size() - 1);
   const auto below = static_cast<std::size_t>(position);
   const std::size_t above = std::min(below + 1, values.size() - 1);
-  return std::lerp(values[below], values[above], position - static_cast<double>(below));
+  const double share = position - static_cast<double>(below);
+  if (share == 0 || std::isinf(values[below])) return values[below];
+  return std::isinf(values[above]) ? values[above] : std::lerp(values[below], values[above], share);
 }
 
 }  // namespace placer::host::analysis

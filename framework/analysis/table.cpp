@@ -20,9 +20,15 @@ int decimals_for(double magnitude, int digits) {
 int column_decimals(const std::vector<Number>& numbers) {
   std::vector<double> margins;
   std::vector<double> sizes;
-  for (const auto& [value, margin] : numbers) {
+  for (const Number& number : numbers) {
+    const double value = number.value;
     if (!std::isfinite(value)) continue;
-    if (margin > 1e-9 * std::abs(value)) margins.push_back(margin);
+    double margin = number.margin;
+    if (number.range.low < number.range.high) {
+      margin = (number.range.high - number.range.low) / 2;
+      if (value != 0) margin = std::min(margin, std::abs(value));
+    }
+    if (margin > 1e-9 * std::abs(value) && std::isfinite(margin)) margins.push_back(margin);
     if (value != 0) sizes.push_back(std::abs(value));
   }
   if (sizes.empty()) return 0;
@@ -51,6 +57,18 @@ std::size_t widest_margin(const Column& column) {
   return widest;
 }
 
+// What follows the number and its margin, with a space in front.
+std::string cell_ending(const Cell& cell) {
+  return (cell.low.empty() ? "" : fmt::format(" ({} to {})", cell.low, cell.high)) +
+         (cell.remark.empty() ? "" : " (" + cell.remark + ")");
+}
+
+std::size_t widest_ending(const Column& column) {
+  std::size_t widest = 0;
+  for (const Cell& cell : column.cells) widest = std::max(widest, cell_ending(cell).size());
+  return widest;
+}
+
 std::string padded(const std::string& text, std::size_t width, bool to_the_right) {
   const std::string padding(width - std::min(width, display_width(text)), ' ');
   return to_the_right ? padding + text : text + padding;
@@ -59,13 +77,14 @@ std::string padded(const std::string& text, std::size_t width, bool to_the_right
 // The heading and then the cells, all of one width, with the ± signs under each other.
 std::vector<std::string> column_lines(const Column& column) {
   const std::size_t margin_width = widest_margin(column);
+  const std::size_t ending_width = widest_ending(column);
   std::vector<std::string> lines{printable(column.heading)};
   for (const Cell& cell : column.cells) {
     std::string line = cell.text.empty() && column.numeric ? "-" : printable(cell.text);
     if (margin_width > 0) {
       line += (cell.margin.empty() ? "   " : " ± ") + padded(cell.margin, margin_width, true);
     }
-    lines.push_back(std::move(line));
+    lines.push_back(line + padded(cell_ending(cell), ending_width, false));
   }
   std::size_t width = 0;
   for (const std::string& line : lines) width = std::max(width, display_width(line));
@@ -77,16 +96,23 @@ std::vector<Table> split_to_width(const Table& table, std::size_t width) {
   const auto width_of = [&](std::size_t i) {
     return display_width(column_lines(table.columns[i])[0]);
   };
-  std::vector<Table> parts{{.columns = {table.columns[0]}}};
-  std::size_t used = width_of(0);
-  for (std::size_t first = 1, end = 1; first < table.columns.size(); first = end) {
+  Table start{.columns = {table.columns[0]}};
+  std::size_t start_width = width_of(0);
+  std::size_t pinned = 1;
+  for (; pinned < table.columns.size() && table.columns[pinned].pinned; ++pinned) {
+    start.columns.push_back(table.columns[pinned]);
+    start_width += column_gap + width_of(pinned);
+  }
+  std::vector<Table> parts{start};
+  std::size_t used = start_width;
+  for (std::size_t first = pinned, end = pinned; first < table.columns.size(); first = end) {
     std::size_t needed = 0;
     do {
       needed += column_gap + width_of(end++);
     } while (end < table.columns.size() && table.columns[end].attached);
-    if (used + needed > width && first > 1) {
-      parts.push_back({.columns = {table.columns[0]}});
-      used = width_of(0);
+    if (used + needed > width && first > pinned) {
+      parts.push_back(start);
+      used = start_width;
     }
     for (std::size_t i = first; i < end; ++i) parts.back().columns.push_back(table.columns[i]);
     used += needed;
@@ -111,16 +137,32 @@ std::string latex_cell(const Column& column, const Cell& cell, std::size_t margi
     math +=
         " \\pm " + (zeros.empty() ? "" : "\\phantom{" + zeros + "}") + latex_number(cell.margin);
   }
-  return '$' + math + '$';
+  std::string latex = '$' + math + '$';
+  if (!cell.low.empty()) {
+    latex += fmt::format(" (${}$ to ${}$)", latex_number(cell.low), latex_number(cell.high));
+  }
+  return cell.remark.empty() ? latex : latex + " (" + latex_text(cell.remark) + ")";
 }
 
-std::string html_cell(const Column& column, const Cell& cell, std::size_t margin_width) {
+std::string markdown_cell(const Column& column, const Cell& cell) {
+  if (cell.text.empty()) return column.numeric ? "–" : "";
+  const std::string text = markdown_text(
+      cell.text + (cell.margin.empty() ? "" : " ± " + cell.margin) + cell_ending(cell));
+  return cell.emphasised ? "**" + text + "**" : text;
+}
+
+std::string html_cell(const Column& column, const Cell& cell, std::size_t margin_width,
+                      std::size_t ending_width) {
   std::string content = html_text(cell.text);
   if (column.numeric) content = content.empty() ? "–" : replaced(content, "inf", "∞");
   if (cell.emphasised) content = "<strong>" + content + "</strong>";
   if (margin_width > 0) {
     content += fmt::format(R"(<span class="margin" style="width:{}ch">{}</span>)", margin_width + 2,
                            cell.margin.empty() ? "" : " ± " + cell.margin);
+  }
+  if (ending_width > 0) {
+    content += fmt::format(R"(<span class="margin" style="width:{}ch">{}</span>)", ending_width,
+                           html_text(cell_ending(cell)));
   }
   return content;
 }
@@ -130,9 +172,13 @@ std::string html_cell(const Column& column, const Cell& cell, std::size_t margin
 Column number_column(std::string heading, const std::vector<Number>& numbers, int least_decimals) {
   const int decimals = std::max(column_decimals(numbers), least_decimals);
   Column column{.heading = std::move(heading), .numeric = true};
-  for (const auto& [value, margin] : numbers) {
-    column.cells.push_back(
-        {rounded(value, decimals, 3), margin > 0 ? rounded(margin, decimals, 2) : ""});
+  for (const auto& [value, margin, range] : numbers) {
+    Cell cell{rounded(value, decimals, 3), margin > 0 ? rounded(margin, decimals, 2) : ""};
+    if (range.low < range.high) {
+      cell.low = rounded(range.low, decimals, 3);
+      cell.high = rounded(range.high, decimals, 3);
+    }
+    column.cells.push_back(std::move(cell));
   }
   return column;
 }
@@ -151,6 +197,9 @@ std::string terminal_table(const Table& table, std::size_t width) {
     }
     text += '\n';
   }
+  for (const std::string& footnote : table.footnotes) {
+    text.insert(text.size() - 1, printable(footnote) + '\n');
+  }
   return text;
 }
 
@@ -161,7 +210,7 @@ std::string latex_table(const Table& table, std::size_t width) {
     std::vector<std::vector<std::string>> rows(table.rows() + 1);
     for (const Column& column : part.columns) {
       alignment += column.numeric ? 'r' : 'l';
-      rows[0].push_back(replaced(latex_text(column.heading), "Δ", "$\\Delta$"));
+      rows[0].push_back(latex_text(column.heading));
       const std::size_t margin_width = widest_margin(column);
       for (std::size_t i = 0; i < table.rows(); ++i) {
         rows[i + 1].push_back(latex_cell(column, column.cells[i], margin_width));
@@ -171,8 +220,28 @@ std::string latex_table(const Table& table, std::size_t width) {
     for (std::size_t i = 0; i < rows.size(); ++i) {
       text += joined(rows[i], " & ") + (i == 0 ? " \\\\\n\\midrule\n" : " \\\\\n");
     }
-    text += "\\bottomrule\n\\end{tabular}\n\n";
+    text += "\\bottomrule\n";
+    for (const std::string& footnote : table.footnotes) {
+      text += fmt::format("\\multicolumn{{{}}}{{l}}{{\\footnotesize {}}} \\\\\n",
+                          part.columns.size(), latex_text(footnote));
+    }
+    text += "\\end{tabular}\n\n";
   }
+  return text;
+}
+
+std::string markdown_table(const Table& table) {
+  std::vector<std::string> rows(table.rows() + 2, "|");
+  for (const Column& column : table.columns) {
+    rows[0] += ' ' + markdown_text(column.heading) + " |";
+    rows[1] += column.numeric ? " ---: |" : " --- |";
+    for (std::size_t i = 0; i < table.rows(); ++i) {
+      rows[i + 2] += ' ' + markdown_cell(column, column.cells[i]) + " |";
+    }
+  }
+  std::string text = table.title.empty() ? "" : "### " + markdown_text(table.title) + "\n\n";
+  text += joined(rows, "\n") + "\n\n";
+  for (const std::string& footnote : table.footnotes) text += markdown_text(footnote) + "\n\n";
   return text;
 }
 
@@ -183,16 +252,21 @@ std::string html_table(const Table& table) {
     const std::string_view tag = &column == table.columns.data() ? "th" : "td";
     rows[0] += fmt::format(R"(<th scope="col"{}>{}</th>)", kind, html_text(column.heading));
     const std::size_t margin_width = widest_margin(column);
+    const std::size_t ending_width = widest_ending(column);
     for (std::size_t i = 0; i < table.rows(); ++i) {
       rows[i + 1] += fmt::format("<{0}{1}>{2}</{0}>", tag, kind,
-                                 html_cell(column, column.cells[i], margin_width));
+                                 html_cell(column, column.cells[i], margin_width, ending_width));
     }
   }
   std::string html = table.title.empty() ? "" : "<h3>" + html_text(table.title) + "</h3>\n";
   html +=
       R"(<div class="table" tabindex="0"><table><thead><tr>)" + rows[0] + "</tr></thead><tbody>";
   for (std::size_t i = 1; i < rows.size(); ++i) html += "\n<tr>" + rows[i] + "</tr>";
-  return html + "</tbody></table></div>\n";
+  html += "</tbody></table></div>\n";
+  for (const std::string& footnote : table.footnotes) {
+    html += R"(<p class="notes">)" + html_text(footnote) + "</p>\n";
+  }
+  return html;
 }
 
 }  // namespace placer::host::analysis

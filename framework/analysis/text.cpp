@@ -72,32 +72,29 @@ std::string printable(std::string_view text) {
   return result;
 }
 
+std::u32string printable_characters(std::string_view text) {
+  const std::string valid = printable(text);
+  std::u32string codes;
+  for (std::string_view rest = valid; !rest.empty();) {
+    const auto [code, bytes] = first_character(rest);
+    codes += code;
+    rest.remove_prefix(bytes);
+  }
+  return codes;
+}
+
 std::string html_text(std::string_view text) {
   return with_escapes(
       text, {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}, {'\'', "&#39;"}});
 }
 
-std::string latex_text(std::string_view text) {
-  // At the start of a row, [ and * would be read as arguments of the line break before it.
-  const std::string escaped = with_escapes(text, {{'\\', "\\textbackslash{}"},
-                                                  {'{', "\\{"},
-                                                  {'}', "\\}"},
-                                                  {'$', "\\$"},
-                                                  {'&', "\\&"},
-                                                  {'#', "\\#"},
-                                                  {'%', "\\%"},
-                                                  {'_', "\\_"},
-                                                  {'^', "\\textasciicircum{}"},
-                                                  {'~', "\\textasciitilde{}"},
-                                                  {'<', "\\textless{}"},
-                                                  {'>', "\\textgreater{}"},
-                                                  {'|', "\\textbar{}"},
-                                                  {'"', "\\texttt{\\char34}"},
-                                                  {'`', "{`}"},
-                                                  {'[', "{[}"},
-                                                  {']', "{]}"},
-                                                  {'*', "{*}"}});
-  return replaced(replaced(escaped, "--", "-{}-"), "--", "-{}-");
+std::string markdown_text(std::string_view text) {
+  std::string result;
+  for (const char letter : printable(text)) {
+    if (std::string_view(R"(\`*_[]<>|&#~$)").find(letter) != std::string_view::npos) result += '\\';
+    result += letter;
+  }
+  return result;
 }
 
 std::string csv_text(std::string_view text) {

@@ -8,11 +8,14 @@
 namespace placer::host::analysis {
 
 // Valid UTF-8 on one line. Stray bytes, control characters and the marks that reorder text become
-// visible escapes such as \x1b. The three functions after it start from this.
+// visible escapes such as \x1b. The five functions after it start from this.
 std::string printable(std::string_view text);
+std::u32string printable_characters(std::string_view text);
 
 // For element content and quoted attributes.
 std::string html_text(std::string_view text);
+std::string markdown_text(std::string_view text);
+// ASCII that pdflatex sets without any package. What its fonts lack is spelled like [U+7C92].
 std::string latex_text(std::string_view text);
 // Quoted where needed. What a spreadsheet would run as a formula gets an apostrophe in front.
 std::string csv_text(std::string_view text);

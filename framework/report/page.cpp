@@ -32,6 +32,9 @@ nav a { margin-right: 1rem; display: inline-block; }
 .notes, figcaption, dl, table { font-size: .875rem; }
 .warnings { border-left: 4px solid #e69f00; background: #fff8e8; padding: .6rem 1rem .6rem 2rem;
   max-height: 14rem; overflow: auto; }
+.alert { border-left: 4px solid #d55e00; background: #fdf0e8; padding: .6rem 1rem; margin: 1rem 0;
+  max-width: 58rem; }
+.alert ul { margin: .3rem 0 0; }
 .table { overflow: auto; max-height: 36rem; }
 table { border-collapse: separate; border-spacing: 0; font-variant-numeric: tabular-nums; }
 th, td { padding: .3rem .7rem; text-align: left; white-space: nowrap; background: #fff;
@@ -101,20 +104,29 @@ std::string settings_tables(const DataSet& data) {
 }
 
 std::string runs_table(const DataSet& data, std::size_t& room) {
-  Table table{"", {{"method"}, {"seed", {}, true}, {"status"}, {"epochs", {}, true}, {"file"}}};
+  Table table{
+      "",
+      {{"method"}, {"seed", {}, true}, {"status"}, {"epochs", {}, true}, {"findings"}, {"file"}}};
   std::vector<Number> elbos;
   for (const Method& method : data.methods) {
     for (const Run& run : method.runs) {
       if (room == 0) break;
       --room;
-      const std::string row[] = {method.name, std::to_string(run.seed), status_name(run.status),
-                                 std::to_string(run.epochs), shortened(run.file.string(), 120)};
+      std::vector<std::string> kinds;
+      kinds.reserve(run.findings.size());
+      for (const Finding& finding : run.findings) kinds.push_back(finding.kind);
+      const std::string row[] = {method.name,
+                                 std::to_string(run.seed),
+                                 run.diverged ? "diverged" : status_name(run.status),
+                                 std::to_string(run.epochs),
+                                 joined(kinds, ", "),
+                                 shortened(run.file.string(), 120)};
       for (std::size_t i = 0; i < std::size(row); ++i) table.columns[i].cells.push_back({row[i]});
       elbos.push_back({run.result ? run.result->elbo.mean : run.latest_elbo.mean});
     }
   }
   if (elbos.empty()) return "";
-  table.columns.insert(table.columns.end() - 1, number_column("ELBO", elbos, 2));
+  table.columns.insert(table.columns.end() - 2, number_column("ELBO", elbos, 2));
   return folded(room > 0 ? "The runs" : "The first of the runs", html_table(table));
 }
 
@@ -137,6 +149,10 @@ std::string gallery_html(const Gallery& gallery, const std::string& id) {
 
 std::string tables_html(const DataSet& data, const MetricChoice& choice) {
   std::string html;
+  if (!data.warnings.empty()) {
+    html = R"(<div class="alert">)" + element("strong", "Warnings: read these before the numbers") +
+           bullet_list(data.warnings, "reasons") + "</div>\n";
+  }
   for (const Table& table : tables_of(data, choice)) html += html_table(table);
   return html + bullet_list(data.notes, "notes");
 }
@@ -163,6 +179,13 @@ std::string page_header(const Comparison& comparison, const Report& report) {
   warnings.insert(warnings.end(), report.warnings.begin(), report.warnings.end());
   html += bullet_list(warnings, "warnings");
   if (sets == 1) return html;
+  std::vector<std::string> warned;
+  for (const DataSet& data : comparison.data_sets) {
+    if (!data.warnings.empty()) warned.push_back(data.name);
+  }
+  if (!warned.empty()) {
+    html += element("p", "There are warnings on: " + listed(warned, "; ", 8) + ".", "alert");
+  }
   html += "<nav>";
   for (std::size_t i = 0; i < report.galleries.size(); ++i) {
     html +=
@@ -185,7 +208,8 @@ std::string report_page(const Comparison& comparison, const Report& report,
           element("p", "These have tables only. For their charts, name only their runs.", "notes");
     }
     if (i >= report.galleries.size()) {
-      html += folded(data.name, tables_html(data, choice));
+      html += folded(data.name + (data.warnings.empty() ? "" : " (warnings)"),
+                     tables_html(data, choice));
       continue;
     }
     const std::string id = fmt::format("data{}", i + 1);

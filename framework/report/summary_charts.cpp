@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "framework/analysis/text.hpp"
 #include "framework/report/charts.hpp"
 
 namespace placer::host::analysis {
@@ -36,6 +37,13 @@ Chart difference_chart(const ChartSource& source, const Metric& metric) {
   if (methods.size() > most_rows) {
     chart.caption += fmt::format(" The first and the best of {} are shown.", methods.size());
   }
+  std::vector<std::string> doubts;
+  for (const Method* method : leading(methods, most_rows)) {
+    const Difference& difference = method->differences.at(metric.key);
+    if (!difference.qualified()) continue;
+    doubts.push_back(method->name + ": " + difference.marked_verdict());
+  }
+  if (!doubts.empty()) chart.caption += " Take care with " + listed(doubts, "; ", 4) + ".";
   chart.layers.push_back({"", Mark::divider, reference_style, {0}});
   for (const Method* method : leading(methods, most_rows)) {
     const Difference& difference = method->differences.at(metric.key);
