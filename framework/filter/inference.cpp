@@ -6,64 +6,19 @@
 #include <cmath>
 
 #include "framework/common/error.hpp"
+#include "framework/filter/prediction.hpp"
 #include "framework/filter/smoothing.hpp"
 
 namespace placer::host {
 namespace {
 
-// Moves a weighted cloud through the model alone, so that predictions mean the same for every
-// proposal, resampler and kind of filter.
-class Predictor {
- public:
-  Predictor(const Layout& layout, const Task& task)
-      : layout_(layout),
-        task_(task),
-        model_(layout.engine.model),
-        data_(layout.engine.model_part, model_.table.dimensions, task.series),
-        noise_(std::max(model_.table.transition_noise, model_.table.observation_noise) *
-               layout.block.stride),
-        states_{Buffer(layout.dimension * layout.block.stride),
-                Buffer(layout.dimension * layout.block.stride)},
-        observations_(model_.table.dimensions.observation * layout.block.stride) {}
-
-  // Draws step `known + ahead`, given the observations before `known`. With ahead = 0 it starts
-  // from `cloud`, and else from its own last draw.
-  void draw(const double* cloud, std::size_t known, std::size_t ahead) {
-    std::swap(states_[0], states_[1]);
-    placer_call move = data_.call(layout_.block, known + ahead, task_.parameters.data(), known);
-    placer_call observe = move;
-    move.previous = ahead == 0 ? cloud : states_[1].data();
-    move.values = states_[0].data();
-    sample(model_.transition_sample, move, {task_.key, Purpose::prediction, known, ahead},
-           model_.table.transition_noise, layout_.dimension);
-    observe.state = states();
-    observe.values = observations_.data();
-    sample(model_.observation_sample, observe, {task_.key, Purpose::observation, known, ahead},
-           model_.table.observation_noise, model_.table.dimensions.observation);
+// `one` has a single entry of the leading axes.
+void set_entry(Moments& all, std::size_t entry, const Moments& one) {
+  for (const auto part : {&Moments::mean, &Moments::variance, &Moments::quantiles}) {
+    const std::vector<double>& values = (one.*part).values;
+    std::ranges::copy(values, (all.*part).values.data() + entry * values.size());
   }
-
-  const double* states() const { return states_[0].data(); }
-  const double* observations() const { return observations_.data(); }
-
- private:
-  void sample(const Operation& operation, placer_call call, const RandomSource& random,
-              std::size_t noise_rows, std::size_t rows) const {
-    for (std::uint32_t k = 0; k < noise_rows; ++k) {
-      random.draw(PLACER_NORMAL, k, 0, layout_.padded, noise_.data() + k * layout_.block.stride);
-    }
-    call.noise = noise_.data();
-    operation.forward(call);
-    operation.require_finite(call, rows);
-  }
-
-  const Layout& layout_;
-  const Task& task_;
-  const ModelCalls& model_;
-  const StepData data_;
-  const Buffer noise_;
-  std::array<Buffer, 2> states_;
-  const Buffer observations_;
-};
+}
 
 class InferenceRun {
  public:
@@ -72,14 +27,18 @@ class InferenceRun {
         task_(task),
         settings_(settings),
         steps_(task.series.steps()),
-        summariser_(layout.block, settings.quantiles),
-        predictor_(layout, task) {
-    const std::size_t observed = layout.engine.model.table.dimensions.observation;
-    result_.filtering = result_.predictive = summariser_.allocate({steps_}, layout.dimension);
-    result_.predictive_observation = summariser_.allocate({steps_}, observed);
+        summariser_(layout.block, layout.dimension,
+                    state_coordinates(*layout.engine.model_part.component.instance),
+                    settings.quantiles),
+        predictor_(layout, task, settings) {
+    const Summariser& observations = predictor_.observation().summariser;
+    result_.state_coordinates = summariser_.coordinates();
+    result_.observation_coordinates = observations.coordinates();
+    result_.filtering = result_.predictive = summariser_.allocate({steps_});
+    result_.predictive_observation = observations.allocate({steps_});
     if (settings.horizon != 0) {
-      result_.forecast = summariser_.allocate({steps_, settings.horizon}, layout.dimension);
-      result_.forecast_observation = summariser_.allocate({steps_, settings.horizon}, observed);
+      result_.forecast = summariser_.allocate({steps_, settings.horizon});
+      result_.forecast_observation = observations.allocate({steps_, settings.horizon});
     }
     result_.effective_sample_size = result_.increments = result_.resampled =
         std::vector<double>(steps_);
@@ -95,9 +54,7 @@ class InferenceRun {
     const Buffer history(settings_.smoothing_paths != 0 ? steps_ * layout_.checkpoint_size : 0);
     Buffer memory = layout_.engine.buffers.take(layout_.scratch_size + 2 * layout_.record_size);
     Stepper stepper(layout_, task_, memory.data());
-    const std::vector<double> equal(layout_.block.particles,
-                                    1 / static_cast<double>(layout_.block.particles));
-    predict(nullptr, equal.data(), 0);
+    predict(nullptr, nullptr, 0);
     Posterior last;
     for (std::size_t step = 0; step < steps_; ++step) {
       double* const slot = memory.data() + layout_.scratch_size + step % 2 * layout_.record_size;
@@ -131,19 +88,20 @@ class InferenceRun {
   // From the cloud that has seen `known` observations.
   void predict(const double* cloud, const double* weights, std::size_t known) {
     const std::size_t horizon = known == 0 ? 0 : settings_.horizon;
-    for (std::size_t ahead = 0; ahead < std::max<std::size_t>(horizon, known < steps_ ? 1 : 0);
-         ++ahead) {
-      if (stop_requested()) throw Stopped();
-      predictor_.draw(cloud, known, ahead);
+    const std::size_t steps_ahead = std::max<std::size_t>(horizon, known < steps_ ? 1 : 0);
+    if (steps_ahead != 0) predictor_.start(cloud, weights, known);
+    for (std::size_t ahead = 0; ahead < steps_ahead; ++ahead) {
+      predictor_.advance();
+      const Moments& state = predictor_.state().moments;
+      const Moments& observation = predictor_.observation().moments;
       if (ahead == 0 && known < steps_) {
-        summariser_.write(predictor_.states(), weights, result_.predictive, known);
-        summariser_.write(predictor_.observations(), weights, result_.predictive_observation,
-                          known);
+        set_entry(result_.predictive, known, state);
+        set_entry(result_.predictive_observation, known, observation);
       }
       if (horizon == 0) continue;
       const std::size_t entry = (known - 1) * horizon + ahead;
-      summariser_.write(predictor_.states(), weights, result_.forecast, entry);
-      summariser_.write(predictor_.observations(), weights, result_.forecast_observation, entry);
+      set_entry(result_.forecast, entry, state);
+      set_entry(result_.forecast_observation, entry, observation);
     }
   }
 
@@ -192,7 +150,7 @@ double inference_bytes(const Filter& filter, std::size_t steps, const InferenceS
       2 * real(settings.cloud_steps.size()) + (settings.smoothing_paths != 0 ? real(steps) : 0);
   const double moments =
       real(steps) * (3 + real(settings.horizon)) * real(2 + settings.quantiles.size()) * both;
-  const double numbers = clouds * cloud + 4 * real(filter.settings().particles) * both + moments +
+  const double numbers = clouds * cloud + Predictor::size(filter, settings) + moments +
                          2 * real(settings.smoothing_paths);
   return filter.bytes_needed(steps, false, 1) + numbers * sizeof(double);
 }

@@ -1,6 +1,7 @@
 // State inference: filtering, prediction and smoothing, from one filter of the batch.
 #pragma once
 
+#include "framework/filter/coordinates.hpp"
 #include "framework/filter/filter.hpp"
 
 namespace placer::host {
@@ -12,7 +13,12 @@ struct InferenceSettings {
   std::vector<std::size_t> cloud_steps;  // ascending: the steps whose clouds are kept
 };
 
-// The last axis is the state or the observation; before it `quantiles` has one for the levels.
+// The last axis is the state or the observation; before it `quantiles` has one for the levels. The
+// quantile at level p is the smallest position with a cumulative weight of at least p.
+//
+// The mean of an angle is the direction of its mean unit vector, in [-pi, pi]. Its variance about
+// that mean, and its quantiles, are those of the angle taken within half a turn of it. So quantiles
+// are in order, and may lie beyond pi.
 struct Moments {
   Tensor mean;
   Tensor variance;
@@ -38,6 +44,9 @@ struct Inference {
   Tensor log_weights;  // clouds x particles
   Tensor resampled_positions;
   Tensor resampled_log_weights;
+
+  Coordinates state_coordinates;
+  Coordinates observation_coordinates;
 };
 
 // Throws InputError if the model cannot give what is asked for.

@@ -87,7 +87,7 @@ class BackwardSampler {
 Moments smooth(const Layout& layout, const Task& task, double* history, std::size_t paths,
                Summariser& summariser) {
   const std::size_t steps = task.series.steps();
-  Moments moments = summariser.allocate({steps}, layout.dimension);
+  Moments moments = summariser.allocate({steps});
   BackwardSampler sampler(layout, task, paths);
   Posterior next;
   for (std::size_t step = steps; step-- > 0;) {

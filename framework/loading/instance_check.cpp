@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 
 #include "framework/loading/abi_size.hpp"
@@ -21,6 +22,23 @@ bool model_is_whole(const placer_instance& instance) {
   return table && table->transition_sample.forward && table->observation_sample.forward &&
          table->observation_density.forward && table->dimensions.state > 0 &&
          table->dimensions.observation > 0;
+}
+
+// The table is optional, and so are its lists and their entries.
+bool coordinates_are_whole(const placer_instance& instance) {
+  const auto* table =
+      static_cast<const placer_coordinates*>(instance.find(&instance, PLACER_COORDINATES_ID));
+  if (!table) return true;
+  if (table->size < PLACER_SIZE_THROUGH(placer_coordinates, observation)) return false;
+  const auto is_whole = [](const placer_coordinate* const* list, std::size_t count) {
+    return !list || std::all_of(list, list + count, [](const placer_coordinate* entry) {
+      return !entry || entry->size >= PLACER_SIZE_THROUGH(placer_coordinate, properties);
+    });
+  };
+  const placer_dimensions& dimensions =
+      static_cast<const placer_model*>(instance.find(&instance, PLACER_MODEL_ID))->dimensions;
+  return is_whole(table->state, dimensions.state) &&
+         is_whole(table->observation, dimensions.observation);
 }
 
 bool proposal_is_whole(const placer_instance& instance) {
@@ -63,6 +81,9 @@ std::optional<std::string> instance_fault(const placer_instance& instance,
   if (!main_table_is_whole(instance, description)) {
     return fmt::format("its {} table is missing, too short, or lacks a required entry",
                        kind_name(description.kind));
+  }
+  if (description.kind == Kind::model && !coordinates_are_whole(instance)) {
+    return "its table " PLACER_COORDINATES_ID ", or an entry of it, is too short; set each `size`";
   }
   if (instance.parameter_count > 0 && !instance.parameters) return "`parameters` is NULL";
   std::set<std::string> seen;

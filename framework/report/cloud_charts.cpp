@@ -13,8 +13,19 @@ constexpr Style before_style{.colour = 0x555555, .weight = 0.7};
 // The weight at each distinct point of the first two coordinates, ordered by the first.
 using Atoms = std::map<std::pair<double, double>, double>;
 
+// Angles lie around the filtering mean of the first stored cloud, so that no cloud is cut in two.
+double shown_position(const StoredInference& inference, const double* position, std::size_t k) {
+  const Tensor& means = inference.values.filtering.mean;
+  const std::size_t step = inference.cloud_steps[0];
+  if (!inference.values.state_coordinates.is_angle(k) || means.empty() || step >= means.shape[0]) {
+    return position[k];
+  }
+  return nearest_turn(position[k], means.row(step)[k]);
+}
+
 // From the first of the stored clouds; empty if there is none.
-Atoms atoms_of(const Tensor& positions, const Tensor& log_weights) {
+Atoms atoms_of(const StoredInference& inference, const Tensor& positions,
+               const Tensor& log_weights) {
   if (positions.shape.size() != 3 || positions.empty() ||
       log_weights.values.size() < positions.shape[1]) {
     return {};
@@ -26,7 +37,8 @@ Atoms atoms_of(const Tensor& positions, const Tensor& log_weights) {
   double total = 0;
   for (std::size_t i = 0; i < logs.size(); ++i) {
     const double* position = &positions.values[i * dimension];
-    const std::pair point{position[0], dimension > 1 ? position[1] : 0};
+    const std::pair point{shown_position(inference, position, 0),
+                          dimension > 1 ? shown_position(inference, position, 1) : 0};
     const double weight = std::exp(logs[i] - largest);
     if (!drawable(point.first) || !drawable(point.second) || !drawable(weight)) continue;
     atoms[point] += weight;
@@ -65,9 +77,11 @@ Layer as_cdf(Layer layer, const Atoms& atoms) {
 void add_cloud(std::vector<Chart>& charts, const RunRecord& record, const Method& method,
                Style style) {
   const Inference& values = record.inference.values;
-  const Atoms before = atoms_of(values.positions, values.log_weights);
-  const Atoms after = atoms_of(values.resampled_positions, values.resampled_log_weights);
-  if (before.empty() || after.empty() || record.inference.cloud_steps.empty()) return;
+  if (record.inference.cloud_steps.empty()) return;
+  const Atoms before = atoms_of(record.inference, values.positions, values.log_weights);
+  const Atoms after =
+      atoms_of(record.inference, values.resampled_positions, values.resampled_log_weights);
+  if (before.empty() || after.empty()) return;
   const std::size_t step = record.inference.cloud_steps[0];
   const bool kept = step < values.resampled.size() && values.resampled[step] == 0;
   const std::string origin = fmt::format("Step {} of seed {}{}.", step, record.summary.seed,

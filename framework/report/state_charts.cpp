@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "framework/report/angles.hpp"
 #include "framework/report/charts.hpp"
 
 namespace placer::host::analysis {
@@ -48,6 +49,7 @@ class InferredSeries {
     Chart chart = band_chart({title, title, "The mean"}, state, moments, coordinate);
     if (chart.layers.empty()) return {};
     add_known(chart, {"true state", Mark::line, {.weight = 0.5}}, series().states, coordinate);
+    if (inference().state_coordinates.is_angle(coordinate)) show_as_angles(chart);
     return chart;
   }
 
@@ -60,6 +62,7 @@ class InferredSeries {
     const double weight = times_.size() > 400 ? 0.22 : 0.4;
     add_known(chart, {"observed", Mark::points, {.weight = weight}}, series().observations,
               coordinate);
+    if (inference().observation_coordinates.is_angle(coordinate)) show_as_angles(chart);
     return chart;
   }
 

@@ -142,6 +142,8 @@ void lay_out_inference(auto& group, auto& inference) {
   group.array("effective_sample_size", values.effective_sample_size, "step");
   group.array("log_likelihood_increments", values.increments, "step");
   group.array("resampled", values.resampled, "step");
+  group.array("state_is_angle", values.state_coordinates.angles, "state");
+  group.array("observation_is_angle", values.observation_coordinates.angles, "observation");
 }
 
 void lay_out_clouds(auto&& group, auto& inference) {

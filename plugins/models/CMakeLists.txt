@@ -1,2 +1,4 @@
 placer_add_bundled_plugins()
 target_link_libraries(plugin_models_neural PRIVATE placer_neural)
+find_package(Boost REQUIRED)
+target_link_libraries(plugin_models_linear_gaussian PRIVATE Boost::headers)

@@ -1,118 +1,140 @@
-// The Kalman filter's log-likelihood. Its gradient comes from taping one step at a time, backwards,
-// so a long series needs memory for its beliefs only.
+// The Kalman filter's log-likelihood and its gradient, accurate whatever the scales.
+//
+// A vague prior or a sharp observation makes the update cancel most digits of the covariance. Even
+// a square-root filter loses them where a vague direction is no coordinate axis. So the filter
+// tracks its round-off, and where doubles will not do, it starts again and takes the steps up to
+// there in 512 bits. As a rule those are only the first few.
 #pragma once
 
-#include <array>
-#include <placer/model.hpp>
+#include <algorithm>
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <optional>
+#include <vector>
+
+#include "kalman_step.hpp"
+#include "round_off.hpp"
 
 namespace placer::kalman {
 
-// Covariances are Cholesky factors.
-struct Parameters {
-  Parameter transition, observation, transition_cov, observation_cov;
-  Parameter initial_mean, initial_cov, control;
-};
+using Parameters = System<Parameter>;  // covariances are Cholesky factors
+using Precise = boost::multiprecision::number<
+    boost::multiprecision::cpp_bin_float<512, boost::multiprecision::digit_base_2>>;
 
+// The filter over some consecutive steps, in one type. It keeps only its beliefs for the gradient.
 template <class T>
-struct Belief {
-  Vector<T> mean;
-  Matrix<T> covariance;
+class Stretch {
+ public:
+  Stretch(const Parameters& p, const Series& series, size_t first, Belief<T> before)
+      : parameters_(p),
+        series_(series),
+        system_{read(p.transition),
+                read(p.observation),
+                covariance(p.transition_cov),
+                covariance(p.observation_cov),
+                read(p.initial_mean),
+                covariance(p.initial_cov),
+                series.controls.stride != 0 ? read(p.control) : Matrix<T>(p.transition.rows(), 0)},
+        next_(first),
+        belief_(std::move(before)) {}
+
+  size_t next() const { return next_; }
+  const Belief<T>& belief() const { return belief_; }
+  double log_likelihood() const { return log_likelihood_; }
+
+  // Returns false, and stops there, at a step that is not accurate.
+  bool run_to(size_t end, RoundOff& round_off) {
+    for (; next_ < end; ++next_) {
+      FilterStep<T> step(system_, belief_, series_, next_);
+      if (!round_off.accepts(step)) return false;
+      log_likelihood_ += step.log_likelihood;
+      if (series_.wants_gradient) history_.push_back(std::move(belief_));
+      belief_ = std::move(step.filtered);
+    }
+    return true;
+  }
+
+  // Adds to the parameters' adjoints, and returns the adjoint of the belief before the stretch.
+  BeliefAdjoint<T> pull_back(BeliefAdjoint<T> adjoint) const {
+    using Member = Matrix<T> System<Matrix<T>>::*;
+    using S = System<Matrix<T>>;
+    S by;
+    for (const Member member :
+         {&S::transition, &S::observation, &S::transition_cov, &S::observation_cov,
+          &S::initial_mean, &S::initial_cov, &S::control}) {
+      by.*member = Matrix<T>((system_.*member).rows(), (system_.*member).columns());
+    }
+    size_t step = next_;
+    for (auto last = history_.rbegin(); last != history_.rend(); ++last) {
+      FilterStep<T>(system_, *last, series_, --step).pull_back(system_, *last, adjoint, by);
+    }
+    add(parameters_.transition, by.transition);
+    add(parameters_.observation, by.observation);
+    add(parameters_.initial_mean, by.initial_mean);
+    add(parameters_.control, by.control);
+    add_through_factor(parameters_.transition_cov, by.transition_cov);
+    add_through_factor(parameters_.observation_cov, by.observation_cov);
+    add_through_factor(parameters_.initial_cov, by.initial_cov);
+    return adjoint;
+  }
+
+ private:
+  static Matrix<T> read(const Parameter& parameter) {
+    return converted<T>(parameter.matrix<double>());
+  }
+  static Matrix<T> lower(Matrix<T> a) {
+    for (size_t i = 0; i < a.rows(); ++i) std::fill(a[i].begin() + i + 1, a[i].end(), T(0));
+    return a;
+  }
+  static Matrix<T> covariance(const Parameter& parameter) {
+    const Matrix<T> factor = lower(read(parameter));
+    return product(factor, transpose(factor));
+  }
+
+  static void add(const Parameter& parameter, const Matrix<T>& gradient) {
+    double* total = parameter.adjoints();
+    if (total == nullptr) return;
+    for (const T& entry : gradient.entries()) *total++ += static_cast<double>(entry);
+  }
+  // A gradient G by L L' is 2 G L by L.
+  static void add_through_factor(const Parameter& parameter, const Matrix<T>& twice) {
+    if (parameter.adjoints() == nullptr) return;
+    add(parameter, lower(product(twice, lower(read(parameter)))));
+  }
+
+  const Parameters& parameters_;
+  const Series& series_;
+  System<Matrix<T>> system_;
+  size_t next_;
+  Belief<T> belief_;
+  std::vector<Belief<T>> history_;  // before each step
+  double log_likelihood_ = 0;
 };
 
-// read(parameter) gives the parameter as a Matrix<T>.
-template <class T, class Read>
-Matrix<T> covariance_of(const Parameter& parameter, const Read& read) {
-  Matrix<T> factor = read(parameter);
-  for (size_t i = 0; i < factor.rows(); ++i) {
-    for (size_t j = i + 1; j < factor.rows(); ++j) factor(i, j) = 0.0;
-  }
-  return times_transpose(factor, factor);
-}
-
-template <class T, class Read>
-Belief<T> predict(const Parameters& p, const Read& read, const Belief<T>& last,
-                  const Series& series, size_t step) {
-  if (step == 0) return {read(p.initial_mean).entries(), covariance_of<T>(p.initial_cov, read)};
-  const Matrix<T> a = read(p.transition);
-  Belief<T> next{a * last.mean, times_transpose(a * last.covariance, a) +
-                                    covariance_of<T>(p.transition_cov, read)};
-  const Span<const double> control(series.controls[step], series.controls.stride);
-  if (!control.empty()) next.mean = next.mean + read(p.control) * control;
-  return next;
-}
-
-// Moves the belief on by one step, and returns that step's log-likelihood.
-template <class T, class Read>
-T advance(const Parameters& p, const Read& read, Belief<T>& belief, const Series& series,
-          size_t step) {
-  belief = predict(p, read, belief, series, step);
-  const double* const observed = series.observations[step];
-  Indices present;
-  for (std::uint32_t k = 0; k < series.observations.stride; ++k) {
-    if (!std::isnan(observed[k])) present.push_back(k);
-  }
-  if (present.empty()) return 0.0;
-
-  const Matrix<T> c = take_rows(read(p.observation), present);
-  const Matrix<T> noise =
-      take_rows(transpose(take_rows(covariance_of<T>(p.observation_cov, read), present)), present);
-  const Matrix<T> cross = c * belief.covariance;
-  const Matrix<T> factor = cholesky(times_transpose(cross, c) + noise, 0);
-  const Vector<T> expected = c * belief.mean;
-  const Vector<T> surprise = solve_lower(factor, tabulate(present.size(), [&](size_t k) -> T {
-                                           return observed[present[k]] - expected[k];
-                                         }));
-  const Matrix<T> gain = transpose(solve_lower(factor, cross));
-  belief.mean = belief.mean + gain * surprise;
-  const Matrix<T> updated = belief.covariance - times_transpose(gain, gain);
-  belief.covariance = T(0.5) * (updated + transpose(updated));  // round-off would skew it
-  return -0.5 * (dot(surprise, surprise) + log_two_pi * static_cast<double>(present.size())) -
-         log_determinant(factor);
-}
-
-// Turns the adjoint of the belief after `step` into that of the belief before it.
-inline void pull_back(const Parameters& p, const Belief<double>& before, const Series& series,
-                      size_t step, Belief<double>& adjoint) {
-  Tape tape;
-  Vector<std::pair<double*, Vector<Var>>> taped;
-  const auto read = [&](const Parameter& parameter) {
-    if (parameter.adjoints() == nullptr) return parameter.matrix<Var>();
-    taped.emplace_back(parameter.adjoints(), tape.inputs({parameter.data(), parameter.size()}));
-    return Matrix<Var>(parameter.rows(), parameter.columns(), taped.back().second);
-  };
-  const size_t size = before.mean.size();
-  const Belief<Var> inputs{tape.inputs(before.mean),
-                           {size, size, tape.inputs(before.covariance.entries())}};
-  Belief<Var> after = inputs;
-  tape.seed(advance(p, read, after, series, step), 1);
-  for (size_t i = 0; i < adjoint.mean.size(); ++i) tape.seed(after.mean[i], adjoint.mean[i]);
-  for (size_t i = 0; i < adjoint.covariance.entries().size(); ++i) {
-    tape.seed(after.covariance.entries()[i], adjoint.covariance.entries()[i]);
-  }
-  tape.sweep();
-
-  const auto adjoints = [&](const Vector<Var>& of) {
-    return tabulate(of.size(), [&](size_t i) { return tape.adjoint(of[i]); });
-  };
-  adjoint = {adjoints(inputs.mean), {size, size, adjoints(inputs.covariance.entries())}};
-  for (const auto& [totals, entries] : taped) {
-    for (size_t i = 0; i < entries.size(); ++i) totals[i] += tape.adjoint(entries[i]);
-  }
-}
-
+// NaN if even the precise type will not do.
 inline double log_likelihood(const Parameters& p, const Series& series) {
-  const auto read = [](const Parameter& parameter) { return parameter.matrix<double>(); };
-  std::vector<Belief<double>> history;
-  Belief<double> belief;
-  double total = 0;
-  for (size_t step = 0; step < series.steps; ++step) {
-    if (series.wants_gradient) history.push_back(belief);
-    total += advance(p, read, belief, series, step);
+  const size_t size = p.transition.rows();
+  for (size_t precise_steps = 0;;) {
+    RoundOff round_off(p.transition.matrix<double>());
+    std::optional<Stretch<Precise>> head;
+    Belief<double> between;
+    if (precise_steps != 0) {
+      head.emplace(p, series, 0, Belief<Precise>());
+      if (!head->run_to(precise_steps, round_off)) return no_default;
+      between = {converted<double>(head->belief().mean),
+                 converted<double>(head->belief().covariance)};
+    }
+    Stretch<double> tail(p, series, precise_steps, std::move(between));
+    if (!tail.run_to(series.steps, round_off)) {
+      // Doubling bounds the work of all attempts together.
+      precise_steps = std::min(series.steps, std::max(tail.next() + 1, 2 * precise_steps));
+      continue;
+    }
+    if (series.wants_gradient) {
+      const auto [score, information] = tail.pull_back({{size, 1}, {size, size}});
+      if (head) head->pull_back({converted<Precise>(score), converted<Precise>(information)});
+    }
+    return (head ? head->log_likelihood() : 0) + tail.log_likelihood();
   }
-  Belief<double> adjoint;
-  for (size_t step = history.size(); step-- > 0;)
-    pull_back(p, history[step], series, step, adjoint);
-  return total < infinity ? total : no_default;
 }
 
 }  // namespace placer::kalman

@@ -13,6 +13,7 @@
 #include <placer/abi/model.h>
 
 #include <placer/autodiff/rows.hpp>
+#include <placer/core/coordinates.hpp>
 #include <placer/detail/operation.hpp>
 #include <placer/distributions.hpp>
 #include <placer/math.hpp>
@@ -42,6 +43,9 @@ class Model : public Plugin {
   std::uint64_t structure = 0;         // PLACER_LINEAR_OBSERVATION and the like, for proposals
   bool has_transition_density = true;  // false if the noise is singular at these settings
   bool has_exact_likelihood = true;    // false if the method does not cover these settings
+  // What the distributions do not show, such as `state_coordinates[2].angle = true`.
+  CoordinateDeclarations state_coordinates;
+  CoordinateDeclarations observation_coordinates;
 
   // The operations as the host sees them, for code that is generic in the model.
   const placer_model& operations() const { return operations_; }
@@ -52,6 +56,8 @@ class Model : public Plugin {
   placer_model operations_{};
   placer_moments moments_{};
   placer_exact exact_{};
+  detail::CoordinateList state_coordinate_list_, observation_coordinate_list_;
+  placer_coordinates coordinate_table_{};
 };
 
 namespace detail {
@@ -204,6 +210,15 @@ struct ModelBinding {
                       optional<P, op::ObservationMean, HasMean<Seen>>(),
                       optional<P, op::ObservationFactor, HasFactor<Seen>>()};
     Access::offer(model, PLACER_MOMENTS_ID, &model.moments_);
+
+    model.coordinate_table_ = {
+        sizeof(placer_coordinates),
+        model.state_coordinate_list_.describe("state_coordinates", model.dimensions.state,
+                                              model.state_coordinates, draws_angle<First, Next>),
+        model.observation_coordinate_list_.describe(
+            "observation_coordinates", model.dimensions.observation, model.observation_coordinates,
+            draws_angle<Seen>)};
+    Access::offer(model, PLACER_COORDINATES_ID, &model.coordinate_table_);
 
     if constexpr (
         requires(Series s) { plugin.exact_log_likelihood(s); } ||

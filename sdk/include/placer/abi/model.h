@@ -35,6 +35,25 @@ typedef struct placer_moments {
   placer_operation observation_factor; /* state -> values */
 } placer_moments;
 
+enum {
+  PLACER_ANGLE = 1 << 0 /* in radians; values that differ by whole turns mean the same */
+};
+
+/* One coordinate of the state, or one component of the observation. */
+typedef struct placer_coordinate {
+  size_t size;
+  uint64_t properties; /* a reader ignores those that it does not know */
+} placer_coordinate;
+
+/* Optional: what the numbers mean. Each list has an entry for every coordinate. A list or an entry
+ * that is NULL stands for plain real numbers, as does a model without the table. */
+#define PLACER_COORDINATES_ID "placer.coordinates/1"
+typedef struct placer_coordinates {
+  size_t size;
+  const placer_coordinate* const* state;
+  const placer_coordinate* const* observation;
+} placer_coordinates;
+
 typedef struct placer_series {
   size_t size;
   size_t steps;

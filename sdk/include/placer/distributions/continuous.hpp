@@ -77,6 +77,8 @@ class Uniform {
 // A normal angle, in radians. Draws lie in [-pi, pi); the density takes any angle.
 class WrappedNormal {
  public:
+  static constexpr bool is_angle = true;
+
   WrappedNormal(Real direction, Real deviation) : direction_(direction), deviation_(deviation) {}
 
   Real sample(Real noise) const { return wrap_angle(direction_ + deviation_ * noise); }

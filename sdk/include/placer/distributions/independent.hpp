@@ -5,6 +5,7 @@
 //   optional       Real log_density(Real x)        Real log_density(const State& x)
 //                  Real mean(), deviation()        State mean(); Matrix<Real> factor()
 //                  Real log_density_of_sample(noise), where that is cheaper
+//                  static constexpr bool is_angle, true if it draws angles in radians
 //
 // Noise is standard normal. A vector's log_density leaves out the components that `is_missing`.
 #pragma once

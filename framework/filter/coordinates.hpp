@@ -1,0 +1,33 @@
+// What the coordinates of a model's state, or of its observation, mean.
+#pragma once
+
+#include <placer/abi.h>
+
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <vector>
+
+namespace placer::host {
+
+// The same angle, within half a turn of `reference`.
+inline double nearest_turn(double angle, double reference) {
+  constexpr double turn = 2 * std::numbers::pi;
+  return angle - turn * std::nearbyint((angle - reference) / turn);
+}
+
+struct Coordinates {
+  std::vector<std::size_t> angles;  // for each coordinate 1 or 0; empty if none is an angle
+
+  bool is_angle(std::size_t k) const { return k < angles.size() && angles[k] != 0; }
+  // a - b in coordinate k; for an angle, the shorter way round.
+  double difference(std::size_t k, double a, double b) const {
+    return is_angle(k) ? nearest_turn(a - b, 0) : a - b;
+  }
+};
+
+// Plain numbers, if the model does not say.
+Coordinates state_coordinates(const placer_instance& model);
+Coordinates observation_coordinates(const placer_instance& model);
+
+}  // namespace placer::host
