@@ -10,6 +10,8 @@
 #include <fstream>
 #include <limits>
 
+#include "framework/common/control_groups.hpp"
+
 namespace placer::host {
 namespace {
 
@@ -22,19 +24,11 @@ struct MemoryBound {
   }
 };
 
-// A group is also bound by every group above it.
 void apply_control_groups(MemoryBound& bound) {
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    const std::size_t slash = line.find('/');
-    if (slash == std::string::npos || (!unified && line.find(":memory:") == std::string::npos))
-      continue;
-    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    for (std::filesystem::path group = line.substr(slash + 1);; group = group.parent_path()) {
-      std::ifstream file(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"));
+  for (const std::filesystem::path& group : control_groups("memory")) {
+    for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
+      std::ifstream file(group / name);
       if (double bytes = 0; file >> bytes) bound.lower_to(bytes, "its control group allows");
-      if (!group.has_relative_path()) break;
     }
   }
 }

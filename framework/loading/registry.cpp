@@ -57,8 +57,17 @@ PluginFolders PluginFolders::standard(std::vector<fs::path> extra) {
 
 Registry::Registry(const PluginFolders& folders) : bundled_(best_bundled_folder(folders.bundled)) {
   for (const fs::path& folder : folders.extra) scan(folder);
-  // A clash with a bundled plugin is reported whether or not the name is used.
-  for (const auto& [key, plugins] : plugins_) add_bundled(key.first, key.second);
+  for (const auto& [key, plugins] : plugins_) {
+    const Plugin& plugin = plugins.front();
+    if (is_bundled(plugin) || bundled_file(key.first, key.second).empty()) continue;
+    notes_.push_back(fmt::format("{}the {} in {} takes the place of the bundled one", note_prefix,
+                                 plugin.description().title(), plugin.path().string()));
+  }
+}
+
+bool Registry::is_bundled(const Plugin& plugin) const {
+  std::error_code absent;
+  return fs::equivalent(plugin.path(), bundled_file(plugin.kind(), plugin.name()), absent);
 }
 
 void Registry::scan(const fs::path& folder) {
@@ -87,6 +96,9 @@ void Registry::add(const fs::path& library) const {
   try {
     const Plugin plugin(library);
     std::vector<Plugin>& namesakes = plugins_[{plugin.kind(), plugin.name()}];
+    // The plugin path may lead to a bundled file too, before or after the user's own.
+    if (!namesakes.empty() && is_bundled(plugin)) return;
+    if (!namesakes.empty() && is_bundled(namesakes.front())) namesakes.clear();
     if (!namesakes.empty()) problems_.push_back(shared_name_problem(namesakes.front(), plugin));
     namesakes.push_back(plugin);
   } catch (const InputError& refusal) {
@@ -95,11 +107,16 @@ void Registry::add(const fs::path& library) const {
   }
 }
 
-void Registry::add_bundled(Kind kind, const std::string& name) const {
-  if (bundled_.empty() || name.find('/') != std::string::npos) return;
+fs::path Registry::bundled_file(Kind kind, const std::string& name) const {
+  if (bundled_.empty() || name.find('/') != std::string::npos) return {};
   const fs::path library = bundled_ / kind_folder(kind) / (name + ".so");
   std::error_code error;
-  if (fs::exists(library, error)) add(library);
+  return fs::exists(library, error) ? library : fs::path();
+}
+
+void Registry::add_bundled(Kind kind, const std::string& name) const {
+  if (plugins_.contains({kind, name})) return;
+  if (const fs::path library = bundled_file(kind, name); !library.empty()) add(library);
 }
 
 std::vector<std::string> Registry::bundled_names(Kind kind) const {
@@ -112,7 +129,7 @@ std::vector<std::string> Registry::bundled_names(Kind kind) const {
 
 Plugin Registry::find(Kind kind, const std::string& name) const {
   const std::scoped_lock lock(mutex_);
-  if (!plugins_.contains({kind, name})) add_bundled(kind, name);
+  add_bundled(kind, name);
   const auto found = plugins_.find({kind, name});
   if (found == plugins_.end()) refuse_unknown(kind, name);
   const Plugin& first = found->second.front();
@@ -162,7 +179,9 @@ std::vector<std::string> Registry::names(Kind kind) const {
 
 std::vector<std::string> Registry::problems() const {
   const std::scoped_lock lock(mutex_);
-  return problems_;
+  std::vector<std::string> all = problems_;
+  all.insert(all.end(), notes_.begin(), notes_.end());
+  return all;
 }
 
 void Registry::refuse_unknown(std::optional<Kind> kind, const std::string& name) const {

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <mutex>
+#include <string_view>
 
 #include "framework/loading/plugin.hpp"
 
@@ -17,13 +18,22 @@ struct PluginFolders {
   static PluginFolders standard(std::vector<std::filesystem::path> extra = {});
 };
 
-// Finds plugins by kind and name. Bundled ones are loaded on first use. Any thread may call it.
+// Starts an entry of `Registry::problems` that is only for information.
+inline constexpr std::string_view note_prefix = "note: ";
+
+// Finds plugins by kind and name. One of the user's takes the place of a bundled one. Bundled ones
+// are loaded on first use. Any thread may call it.
 class Registry {
  public:
   // Where `bundled` has a sibling with the suffix -x86-64-v3 and the CPU suits it, that is used.
   explicit Registry(const PluginFolders& folders);
 
-  // Throws InputError if there is none, with the nearest name, or if different files have the name.
+  // The bundled plugins alone, for what must not depend on the user's plugin path.
+  Registry bundled() const { return Registry({.bundled = bundled_}); }
+  bool is_bundled(const Plugin& plugin) const;
+
+  // Throws InputError if there is none, with the nearest name, or if different files of the user's
+  // have the name.
   Plugin find(Kind kind, const std::string& name) const;
   // For a word from the command line: NAME, which several kinds may share, KIND/NAME, or the path
   // of a library. Throws InputError rather than return none.
@@ -32,7 +42,8 @@ class Registry {
   std::vector<Plugin> all() const;
   std::vector<std::string> names(Kind kind) const;
 
-  // Warnings so far: missing folders, refused libraries and names that two files share.
+  // Warnings so far: missing folders, refused libraries and names that two files share. Then a note
+  // for each bundled plugin that has given way.
   std::vector<std::string> problems() const;
 
  private:
@@ -40,6 +51,8 @@ class Registry {
 
   void scan(const std::filesystem::path& folder);
   void add(const std::filesystem::path& library) const;
+  // Empty if there is none.
+  std::filesystem::path bundled_file(Kind kind, const std::string& name) const;
   void add_bundled(Kind kind, const std::string& name) const;
   std::vector<std::string> bundled_names(Kind kind) const;
   [[noreturn]] void refuse_unknown(std::optional<Kind> kind, const std::string& name) const;
@@ -49,6 +62,7 @@ class Registry {
   mutable std::map<Key, std::vector<Plugin>> plugins_;
   mutable std::map<std::filesystem::path, std::string> tried_;  // the refusal, or empty
   mutable std::vector<std::string> problems_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace placer::host

@@ -4,9 +4,10 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
+#include <string_view>
 #include <thread>
 
-#include "framework/training/team.hpp"
+#include "framework/mpi/mpi_module.hpp"
 
 namespace placer::host {
 namespace {
@@ -89,7 +90,21 @@ class MpiTeam final : public Team {
   int rank_ = 0, size_ = 1, neighbours_ = 1;
 };
 
-}  // namespace
-}  // namespace placer::host
+#if defined(OPEN_MPI)
+constexpr std::string_view mpi_name = "Open MPI";
+#elif defined(I_MPI_VERSION)
+constexpr std::string_view mpi_name = "Intel MPI";
+#elif defined(MPICH_VERSION)
+constexpr std::string_view mpi_name = "MPICH";
+#else
+constexpr std::string_view mpi_name = "another MPI";
+#endif
 
-extern "C" placer::host::Team* placer_join_mpi_team() { return new placer::host::MpiTeam; }
+Team* join_mpi_team() { return new MpiTeam; }
+
+}  // namespace
+
+extern "C" const MpiModule placer_mpi_module{mpi_name.data(), mpi_name == "Open MPI",
+                                             join_mpi_team};
+
+}  // namespace placer::host

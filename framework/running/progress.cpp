@@ -8,6 +8,8 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "framework/loading/registry.hpp"
+
 namespace placer::host {
 namespace {
 
@@ -66,6 +68,11 @@ void Progress::epoch(std::size_t done, std::size_t planned, double elbo) {
 
 void Progress::note(const std::string& text) const {
   if (style_ != Style::silent) line("", text);
+}
+
+void Progress::warning(const std::string& text) const {
+  if (text.starts_with(note_prefix)) return line(note_prefix, text.substr(note_prefix.size()));
+  line("warning: ", text);
 }
 
 void Progress::line(std::string_view severity, const std::string& text) const {

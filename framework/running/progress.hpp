@@ -17,7 +17,7 @@ class Progress {
   void epoch(std::size_t done, std::size_t planned, double elbo);
   void note(const std::string& text) const;
   // These are shown in every style.
-  void warning(const std::string& text) const { line("warning: ", text); }
+  void warning(const std::string& text) const;
   void error(const std::string& text) const { line("error: ", text); }
 
  private:

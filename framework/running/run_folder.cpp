@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <thread>
 
 #include "framework/experiment/plan.hpp"
 #include "framework/storage/run_file.hpp"
@@ -28,10 +27,10 @@ bool may_change_on_resume(std::string_view key) {
   return std::ranges::find(keys, key) != std::end(keys);
 }
 
-std::string shown(const std::string& value) {
-  constexpr std::size_t longest = 60;
-  if (value.empty()) return "not set";
-  return value.size() <= longest ? value : value.substr(0, longest) + "...";
+[[noreturn]] void refuse_to_resume(const std::string& refusal) {
+  throw InputError(refusal +
+                   "\nLeave out --resume to start a new run beside it, or replace it with "
+                   "--overwrite.");
 }
 
 }  // namespace
@@ -87,21 +86,25 @@ FileClaim RunFolder::claim_new(const std::string& name) const {
   }
 }
 
-FileClaim claim_file(const fs::path& file) {
-  for (int attempt = 0; attempt < 100; ++attempt) {
-    if (std::optional<FileClaim> claim = FileClaim::try_take(file)) return std::move(*claim);
-    if (stop_requested()) throw Stopped();
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+std::string shown_value(const std::string& value) {
+  constexpr std::size_t longest = 100;
+  if (value.empty()) return "not set";
+  return value.size() <= longest ? value : value.substr(0, longest) + "...";
+}
+
+std::vector<std::string> experiment_changes(const RunSummary& stored, const RunSummary& wanted) {
+  std::vector<std::string> changes;
+  if (stored.experiment == wanted.experiment) return changes;
+  for (const auto& [key, before, after] : differences(stored.experiment, wanted.experiment)) {
+    if (may_change_on_resume(key)) continue;
+    changes.push_back(
+        fmt::format("{} was {}, and is now {}", key, shown_value(before), shown_value(after)));
   }
-  throw RunError(fmt::format("another process is writing {}", file.string()));
+  return changes;
 }
 
 std::vector<std::string> resume_obstacles(const RunSummary& stored, const RunSummary& wanted) {
-  std::vector<std::string> obstacles;
-  for (const auto& [key, before, after] : differences(stored.experiment, wanted.experiment)) {
-    if (may_change_on_resume(key)) continue;
-    obstacles.push_back(fmt::format("{} was {}, and is now {}", key, shown(before), shown(after)));
-  }
+  std::vector<std::string> obstacles = experiment_changes(stored, wanted);
   if (wanted.planned_epochs < stored.epochs) {
     obstacles.push_back(fmt::format("optimizer.epochs is now {}, but {} are done",
                                     wanted.planned_epochs, stored.epochs));
@@ -133,9 +136,15 @@ RunOutcome find_resumable(const std::vector<fs::path>& files, const RunSummary& 
     refusal = fmt::format("cannot resume {}, as the experiment has changed:", file.string());
     for (const std::string& obstacle : obstacles) refusal += "\n  " + obstacle;
   }
-  throw InputError(refusal +
-                   "\nLeave out --resume to start a new run beside it, or replace it with "
-                   "--overwrite.");
+  refuse_to_resume(refusal);
+}
+
+void require_intact(const fs::path& file) {
+  try {
+    read_run(file, {.clouds = 1});  // all of them could fill the memory
+  } catch (const InputError& error) {
+    refuse_to_resume(fmt::format("cannot resume {}", error.what()));
+  }
 }
 
 std::vector<std::string> plugin_changes(const RunSummary& stored, const RunSummary& wanted) {

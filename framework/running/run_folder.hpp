@@ -2,7 +2,7 @@
 #pragma once
 
 #include "framework/running/study.hpp"
-#include "framework/storage/safe_file.hpp"
+#include "framework/storage/file_claim.hpp"
 
 namespace placer::host {
 
@@ -23,8 +23,11 @@ class RunFolder {
   std::multimap<std::string, std::size_t> copies_;
 };
 
-// Waits a little, for an owner that has just been killed. Throws RunError if there still is one.
-FileClaim claim_file(const std::filesystem::path& file);
+// A key's value for a message.
+std::string shown_value(const std::string& value);
+
+// One line for each key that differs and could change a number.
+std::vector<std::string> experiment_changes(const RunSummary& stored, const RunSummary& wanted);
 
 // What stops `wanted` from going on from `stored`, one line for each difference.
 std::vector<std::string> resume_obstacles(const RunSummary& stored, const RunSummary& wanted);
@@ -33,6 +36,9 @@ std::vector<std::string> resume_obstacles(const RunSummary& stored, const RunSum
 // the nearest, if there is none.
 RunOutcome find_resumable(const std::vector<std::filesystem::path>& files,
                           const RunSummary& wanted);
+
+// For a finished run that --resume would skip. Throws InputError if its file is damaged.
+void require_intact(const std::filesystem::path& file);
 
 // Why `wanted` may not give the same bits as the run that wrote `stored`.
 std::vector<std::string> plugin_changes(const RunSummary& stored, const RunSummary& wanted);

@@ -89,6 +89,10 @@ StudySource open_source(const fs::path& source, const StudyOptions& options) {
   const Request request{options.assignments, options.folders, read_stored_parameters};
   if (!is_run_file(source)) return {Experiment::from_file(source, request)};
   RunRecord record = read_run(source, {.history = false, .inference = false});
+  if (record.data.series.empty()) {
+    throw InputError(
+        fmt::format("{}: its data have been removed, so it cannot be repeated", source.string()));
+  }
   RunData data{std::move(static_cast<Data&>(record.data)), record.summary.true_parameters};
   for (const Finding& finding : record.summary.findings) {
     if (finding.kind.starts_with("data_")) data.findings.push_back(finding);

@@ -1,25 +1,26 @@
 #include "framework/running/study.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <functional>
+#include <optional>
 
+#include "framework/running/agreement.hpp"
 #include "framework/running/study_runner.hpp"
+#include "framework/running/threads.hpp"
 
 namespace placer::host {
 namespace {
 
-// Either every rank goes on, or none does. Rank 0 throws the first rank's refusal.
-bool team_agrees(Team& team, const std::string& own_refusal) {
+// Takes a step on every rank, and returns whether all have succeeded.
+bool all_succeed(Team* team, const std::function<void()>& step) {
   std::string refusal;
-  const std::vector<std::string> all = team.gather(own_refusal);
-  for (std::size_t rank = 0; rank < all.size() && refusal.empty(); ++rank) {
-    if (all[rank].empty()) continue;
-    refusal = rank == 0 ? all[rank] : fmt::format("on rank {}: {}", rank, all[rank]);
+  try {
+    step();
+  } catch (const std::exception& error) {
+    if (team == nullptr) throw;
+    refusal = error.what();
   }
-  if (team.broadcast(refusal).empty()) return true;
-  if (team.rank() == 0) throw InputError(refusal);
-  return false;
+  return team == nullptr || team_agrees(*team, refusal);
 }
 
 std::vector<RunReport> gather_reports(Team& team, const std::vector<RunReport>& own) {
@@ -45,15 +46,21 @@ std::vector<RunReport> gather_reports(Team& team, const std::vector<RunReport>& 
 std::vector<RunOutcome> run_study(const std::filesystem::path& source,
                                   const StudyOptions& options) {
   Team* const team = options.team;
-  std::unique_ptr<const StudyRunner> runner;
-  std::string refusal;
-  try {
-    runner = std::make_unique<StudyRunner>(source, options);
-  } catch (const std::exception& error) {
-    if (team == nullptr) throw;
-    refusal = error.what();
-  }
-  if (team != nullptr && !team_agrees(*team, refusal)) return {};
+  StudyOptions settled = options;
+  // Even a rank that has its own number of threads takes part.
+  const std::size_t threads = default_threads(team);
+  if (settled.threads == 0) settled.threads = threads;
+  if (team != nullptr) settled.shard = team_shard(*team, options.shard);
+
+  std::optional<StudyRunner> runner;
+  std::vector<std::string> facts;
+  const auto open = [&] {
+    runner.emplace(source, settled);
+    if (team != nullptr) facts = study_facts(runner->source(), settled);
+  };
+  if (!all_succeed(team, open)) return {};
+  if (team != nullptr && !team_agrees(*team, difference_from_first_rank(*team, facts))) return {};
+  if (!all_succeed(team, [&] { runner->plan_tasks(); })) return {};
 
   std::vector<RunReport> reports = runner->run_all();
   if (team != nullptr) reports = gather_reports(*team, reports);

@@ -28,14 +28,14 @@ struct StudyOptions {
   std::vector<std::string> assignments;  // KEY=VALUE
   PluginFolders folders = PluginFolders::standard();
   std::filesystem::path out;  // empty: "runs", or for a run file that is resumed, where it is
-  std::size_t threads = 0;    // 0: one for each core
+  std::size_t threads = 0;    // 0: one for each core that the process may use
   Earlier earlier = Earlier::keep;
   Shard shard;
   // Each run gets a process of its own, so that a plugin's crash ends only that run. The caller
   // must not have started threads that the run could need, such as oneTBB's.
   bool isolate = false;
   bool quiet = false;    // no progress on standard error; warnings and errors still go there
-  Team* team = nullptr;  // every member calls `run_study` with the same options
+  Team* team = nullptr;  // every member calls `run_study`; studies that differ are refused
 };
 
 struct RunOutcome {

@@ -28,6 +28,12 @@ bool stretches_schedule(const Plan& plan, const RunSummary& stored) {
          plan.training->schedule != Schedule::constant && plan.training->schedule != Schedule::step;
 }
 
+// The earliest of times if there is no such file.
+fs::file_time_type time_written(const fs::path& file) {
+  std::error_code absent;
+  return fs::last_write_time(file, absent);
+}
+
 std::string describe_crash(const IsolatedEnd& end, const RunSummary& summary) {
   std::string suspects;
   for (const auto& [kind, facts] : summary.plugins) {
@@ -44,29 +50,33 @@ std::string describe_crash(const IsolatedEnd& end, const RunSummary& summary) {
 
 }  // namespace
 
-StudyRunner::StudyRunner(const fs::path& source, const StudyOptions& options)
+StudyRunner::StudyRunner(fs::path source, const StudyOptions& options)
     : options_(options),
-      source_(open_source(source, options)),
+      source_file_(std::move(source)),
+      source_(open_source(source_file_, options)),
       folder_(options.out.empty() ? "runs" : options.out),
-      threads_(options.threads > 0 ? options.threads : default_threads(options.team)),
       style_(style_for(options)) {
+  blas_.engage();
+  source_.experiment.validate(options.threads);
+}
+
+void StudyRunner::plan_tasks() {
   const Experiment& experiment = source_.experiment;
-  experiment.validate(threads_);
-  const auto [first, stride] = options.shard;
+  const auto [first, stride] = options_.shard;
   if (first >= stride) throw InputError("a shard's index must be below the number of shards");
   const std::size_t runs = experiment.plans().size();
   shard_size_ = first < runs ? (runs - first - 1) / stride + 1 : 0;
-  const std::size_t rank = options.team != nullptr ? options.team->rank() : 0;
-  const std::size_t ranks = options.team != nullptr ? options.team->size() : 1;
-  if (ranks > 1 && shard_size_ < ranks) batch_team_ = options.team;
+  const std::size_t rank = options_.team != nullptr ? options_.team->rank() : 0;
+  const std::size_t ranks = options_.team != nullptr ? options_.team->size() : 1;
+  if (ranks > 1 && shard_size_ < ranks) batch_team_ = options_.team;
 
   const bool in_place =
-      source_.repeated && options.earlier == Earlier::resume && options.out.empty() && runs == 1;
+      source_.repeated && options_.earlier == Earlier::resume && options_.out.empty() && runs == 1;
   std::set<std::string> warnings;
   for (std::size_t position = 0; position < shard_size_; ++position) {
     if (batch_team_ == nullptr && rank_of(position, ranks) != rank) continue;
-    tasks_.push_back(
-        plan_task(first + position * stride, position, in_place ? source : fs::path(), warnings));
+    tasks_.push_back(plan_task(first + position * stride, position,
+                               in_place ? source_file_ : fs::path(), warnings));
   }
   if (!in_place) folder_.create();
 
@@ -91,6 +101,7 @@ StudyRunner::Task StudyRunner::plan_task(std::size_t index, std::size_t position
 
   // Under its own name, even if there is no file yet: two processes then never both do the run.
   task.earlier = folder_.file_of(description.name);
+  task.written = time_written(task.earlier);
   const std::vector<fs::path> files =
       in_place.empty() ? folder_.files_of(description.name) : std::vector{in_place};
   if (options_.earlier == Earlier::overwrite || files.empty()) return task;
@@ -102,6 +113,7 @@ StudyRunner::Task StudyRunner::plan_task(std::size_t index, std::size_t position
   task.earlier = earlier.file;
   task.finished =
       stored.status == RunStatus::finished && stored.planned_epochs == wanted.planned_epochs;
+  if (task.finished) require_intact(earlier.file);
   for (const auto& change : plugin_changes(stored, wanted)) warnings.insert(change);
   if (stretches_schedule(plan, stored)) {
     warnings.insert(
@@ -136,7 +148,31 @@ void StudyRunner::serve(const Task& task) const {
     }
     return evaluator->evaluate_share(job, batch_team_->rank(), batch_team_->size());
   };
-  with_threads(threads_, [&] { serve_batches(*batch_team_, evaluate); });
+  with_threads(options_.threads, [&] { serve_batches(*batch_team_, evaluate); });
+}
+
+FileClaim StudyRunner::claim_for(const Task& task, const std::string& name,
+                                 const Progress& progress) const {
+  if (task.earlier.empty()) {
+    FileClaim claim = folder_.claim_new(name);
+    if (claim.file() != folder_.file_of(name)) {
+      progress.warning(
+          fmt::format("{} is kept, and this run goes to {}; see --resume and --overwrite",
+                      folder_.file_of(name).string(), claim.file().string()));
+    }
+    return claim;
+  }
+  FileClaim claim =
+      FileClaim::take(task.earlier, [&](const std::string& text) { progress.note(text); });
+  if (options_.earlier != Earlier::overwrite) return claim;
+  // The request was to replace an earlier file, not the work of a job that runs beside this one.
+  if (fs::exists(claim.file()) && time_written(claim.file()) != task.written) {
+    throw RunError(fmt::format(
+        "another process has written {} since this one started, so it is kept; use another --out",
+        claim.file().string()));
+  }
+  fs::remove(claim.file());
+  return claim;
 }
 
 RunReport StudyRunner::perform(const Task& task) const {
@@ -154,16 +190,9 @@ RunReport StudyRunner::perform(const Task& task) const {
   RunReport report{task.index};
   const Stopwatch stopwatch;
   try {
-    const FileClaim claim =
-        task.earlier.empty() ? folder_.claim_new(description.name) : claim_file(task.earlier);
-    if (options_.earlier == Earlier::overwrite) fs::remove(claim.file());
-    if (task.earlier.empty() && claim.file() != folder_.file_of(description.name)) {
-      progress.warning(
-          fmt::format("{} is kept, and this run goes to {}; see --resume and --overwrite",
-                      folder_.file_of(description.name).string(), claim.file().string()));
-    }
+    const FileClaim claim = claim_for(task, description.name, progress);
     report.end = execute(task, description, claim.file(), progress);
-    if (fs::exists(claim.file())) report.file = claim.file();
+    if (fs::exists(claim.file()) && !claim.is_lost()) report.file = claim.file();
   } catch (const std::exception& error) {
     report.end = {stop_requested() ? RunStatus::stopped : RunStatus::failed, error.what()};
   }
@@ -185,13 +214,13 @@ RunEnd StudyRunner::execute(const Task& task, const RunSummary& description, con
   const Assembly assembly = source_.experiment.assemble(plan);
   const auto open_run = [&] {
     RunRecord record = fresh_record(description, assembly);
-    record.summary.threads = threads_;
+    record.summary.threads = options_.threads;
     record.environment = describe_environment(batch_team_ != nullptr ? batch_team_->size() : 1);
     return Run(plan, assembly, std::move(record), file);
   };
   const auto run_here = [&] {
     RunEnd end;
-    with_threads(threads_, [&] {
+    with_threads(options_.threads, [&] {
       end = open_run().execute(source_.experiment.registry(), batch_team_, progress);
     });
     return end;
@@ -222,8 +251,13 @@ RunOutcome StudyRunner::outcome_of(const RunReport& report) const {
   RunEnd end = report.end;
   RunOutcome outcome{.file = report.file, .bad_input = end.bad_input};
   try {
-    outcome.summary =
-        report.file.empty() ? describe_run(source_, report.index) : read_summary(report.file);
+    const RunSummary description = describe_run(source_, report.index);
+    outcome.summary = report.file.empty() ? description : read_summary(report.file);
+    if (end.status == RunStatus::finished &&
+        !experiment_changes(outcome.summary, description).empty()) {
+      throw InputError(
+          fmt::format("another process has replaced {} with a different run", report.file));
+    }
   } catch (const InputError& error) {
     Progress(style_, "").error(error.what());
     outcome.summary = describe_run(source_, report.index);

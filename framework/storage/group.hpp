@@ -1,9 +1,10 @@
 // One HDF5 group, being written or read. The two classes have the same members, so that layout.hpp
 // states the format once for both.
 //
-// Every byte that a reader uses is under a checksum. Small arrays and all attributes lie in object
-// headers, which HDF5 checks, and large arrays carry Fletcher-32. That is why texts have a fixed
-// length: those of variable length lie in a heap that nothing checks.
+// Every byte that a reader uses is under a checksum. Small arrays and attributes lie in object
+// headers, which HDF5 checks, large arrays carry Fletcher-32, and long_texts.hpp covers the rest.
+// That is why texts have a fixed length: those of variable length lie in a heap that nothing
+// checks.
 #pragma once
 
 #include <memory>
@@ -16,6 +17,8 @@ namespace placer::host::storage {
 using Axes = std::vector<std::string>;
 using Shape = std::vector<std::size_t>;
 using Texts = std::vector<std::string>;
+
+inline constexpr std::size_t largest_compact_bytes = 60'000;  // an object header holds 64 KiB
 
 // The axes of a parameter: `leading`, and then NAME_0, NAME_1, ... up to the rank.
 Axes parameter_axes(const std::string& name, Axes leading, std::size_t rank);
@@ -56,8 +59,8 @@ class GroupWriter {
   std::map<std::string, hdf5::Handle> scales_;
 };
 
-// Throws hdf5::Error if an attribute is missing, or if two arrays disagree on the length of an
-// axis.
+// Throws hdf5::Error if an attribute or a piece of an array is missing, or if two arrays disagree
+// on the length of an axis.
 class GroupReader {
  public:
   GroupReader(hdf5::Handle root, std::size_t file_bytes);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include "framework/storage/group.hpp"
 
@@ -10,6 +11,7 @@ using hdf5::Handle;
 
 // A user may have compressed the file, but deflate gains no more than this.
 constexpr double largest_compression = 1100;
+constexpr hsize_t fletcher32_bytes = 4;
 
 template <class Info>
 herr_t collect_name(hid_t, const char* name, const Info*, void* names) noexcept try {
@@ -53,6 +55,35 @@ struct GroupReader::Dataset {
       result.push_back(without_padding(std::string_view(padded).substr(start, width)));
     }
     return result;
+  }
+
+  // HDF5 reads a chunk that its index does not list as zeros, and trusts the size that it lists. In
+  // the files of release 1 the index has no checksum.
+  void require_every_chunk() const {
+    const std::string action = "read " + name;
+    const Handle properties(H5Dget_create_plist(handle), action);
+    if (H5Pget_layout(properties) != H5D_CHUNKED) return;
+    std::array<hsize_t, H5S_MAX_RANK> chunk{}, corner{};
+    check(H5Pget_chunk(properties, H5S_MAX_RANK, chunk.data()), action);
+    hsize_t bytes = H5Tget_size(type);
+    for (std::size_t axis = 0; axis < shape.size(); ++axis) bytes *= chunk[axis];
+    // Otherwise a user has packed the file anew.
+    const bool as_written = H5Pget_nfilters(properties) == 1 &&
+                            H5Pget_filter2(properties, 0, nullptr, nullptr, nullptr, 0, nullptr,
+                                           nullptr) == H5Z_FILTER_FLETCHER32;
+    for (bool more = true; more;) {
+      hsize_t stored = 0;
+      if (H5Dget_chunk_storage_size(handle, corner.data(), &stored) < 0 || stored == 0 ||
+          (as_written && stored != bytes + fletcher32_bytes)) {
+        throw hdf5::Error("a piece of " + name + " is missing");
+      }
+      more = false;
+      for (std::size_t axis = shape.size(); !more && axis-- > 0;) {
+        corner[axis] += chunk[axis];
+        more = corner[axis] < shape[axis];
+        if (!more) corner[axis] = 0;
+      }
+    }
   }
 };
 
@@ -138,6 +169,7 @@ GroupReader::Dataset GroupReader::open(const std::string& name) const {
       bytes > largest_compression * static_cast<double>(file_->bytes)) {
     throw hdf5::Error(name + " is empty, or larger than the file");
   }
+  dataset.require_every_chunk();
   return dataset;
 }
 

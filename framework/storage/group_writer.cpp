@@ -11,7 +11,6 @@ namespace {
 using hdf5::check;
 using hdf5::Handle;
 
-constexpr std::size_t largest_compact_bytes = 60'000;  // an object header's limit is 64 KiB
 constexpr std::size_t chunk_bytes = std::size_t{1} << 20;
 
 Handle space_of(const Shape& shape) {

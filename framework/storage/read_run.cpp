@@ -3,6 +3,7 @@
 #include "framework/common/error.hpp"
 #include "framework/storage/findings.hpp"
 #include "framework/storage/layout.hpp"
+#include "framework/storage/long_texts.hpp"
 #include "framework/storage/run_file.hpp"
 
 namespace placer::host {
@@ -69,6 +70,7 @@ RunStatus status_named(const std::string& name) {
 RunSummary summary_in(const GroupReader& root) {
   RunSummary summary;
   storage::lay_out_summary(root, summary);
+  storage::verify_long_texts(root, summary);
   std::string status;
   root.value("status", status);
   summary.status = status_named(status);
@@ -84,6 +86,17 @@ RunSummary summary_in(const GroupReader& root) {
   }
   summary.findings = storage::read_findings(root);
   return summary;
+}
+
+StoredData verified_data(const GroupReader& group, const std::string& fingerprint) {
+  storage::FlatData flat;
+  storage::lay_out_data(group, flat);
+  StoredData data = storage::unflatten(std::move(flat));
+  if (const std::string found = data_fingerprint(data); found != fingerprint) {
+    throw hdf5::Error(fmt::format("its data have the fingerprint {}, and were saved with {}", found,
+                                  fingerprint));
+  }
+  return data;
 }
 
 void read_training(const GroupReader& root, RunRecord& record, bool parameters) {
@@ -108,10 +121,7 @@ RunRecord read_run(const std::filesystem::path& file, const RunParts& parts) {
     RunRecord record{summary_in(root)};
     root.values("environment", record.environment);
     if (parts.data && root.has("data")) {
-      const GroupReader group = root.group("data");
-      storage::FlatData flat;
-      storage::lay_out_data(group, flat);
-      record.data = storage::unflatten(std::move(flat));
+      record.data = verified_data(root.group("data"), record.summary.data_fingerprint);
     }
     if (parts.history) read_training(root, record, parts.parameter_history);
     if (parts.inference && root.has("inference")) {

@@ -1,34 +1,28 @@
-// Files that survive a crash, a full disk and a second writer.
+// Files that survive a crash and a full disk.
 #pragma once
 
 #include <filesystem>
-#include <optional>
+#include <functional>
 #include <span>
+#include <string>
 
 namespace placer::host {
 
-// Writes a temporary file beside `file`, flushes it to the disk, and renames it over `file`. Throws
-// RunError, and leaves `file` as it was, if any of that fails.
-void replace_file(const std::filesystem::path& file, std::span<const char> bytes);
+// Writes a temporary file beside `file`, flushes it to the disk, calls `confirm`, and renames it
+// over `file`. Throws RunError, and leaves `file` as it was, if any of that fails.
+void replace_file(const std::filesystem::path& file, std::span<const char> bytes,
+                  const std::function<void()>& confirm);
 
-// The sole right to write one file. The system takes it back from a process that dies.
-class FileClaim {
- public:
-  // Nothing if another process has it. Throws RunError if the folder cannot be written to. Clears
-  // away the temporary files of an owner that died.
-  static std::optional<FileClaim> try_take(const std::filesystem::path& file);
+// A hidden name beside `file`, which no search for *.h5 finds.
+std::filesystem::path companion_file(const std::filesystem::path& file, const std::string& suffix);
+// A companion that no other process, on any machine, will choose.
+std::filesystem::path temporary_file(const std::filesystem::path& file);
+// A `replace_file` that has come as far as `confirm` has then either ended, or will fail.
+void remove_temporary_files(const std::filesystem::path& file);
 
-  FileClaim(FileClaim&& other) noexcept;
-  FileClaim& operator=(FileClaim&&) = delete;
-  ~FileClaim();
-
-  const std::filesystem::path& file() const { return file_; }
-
- private:
-  FileClaim(std::filesystem::path file, int descriptor);
-
-  std::filesystem::path file_, lock_;
-  int descriptor_;
-};
+// Returns errno, or 0.
+int write_whole(int descriptor, std::span<const char> bytes);
+// Throws RunError with the words for this errno.
+[[noreturn]] void fail_to_write(const std::filesystem::path& file, int error);
 
 }  // namespace placer::host

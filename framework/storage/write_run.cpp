@@ -6,8 +6,10 @@
 #include <numeric>
 
 #include "framework/common/error.hpp"
+#include "framework/storage/file_claim.hpp"
 #include "framework/storage/findings.hpp"
 #include "framework/storage/layout.hpp"
+#include "framework/storage/long_texts.hpp"
 #include "framework/storage/run_file.hpp"
 #include "framework/storage/safe_file.hpp"
 
@@ -36,8 +38,8 @@ hdf5::Handle create_in_memory(FileImage& image) {
                                         .udata_free = [](void*) { return herr_t{0}; },
                                         .udata = &image};
   hdf5::check(H5Pset_file_image_callbacks(access, &callbacks), "set up the file");
-  // The oldest format whose metadata have checksums.
-  hdf5::check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18), "set up the file");
+  // The oldest format in which the indexes of chunks have checksums, as all other metadata do.
+  hdf5::check(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110), "set up the file");
   // The library first looks on disk for a file of this name, so it is one that cannot exist.
   return {H5Fcreate("/dev/null/run", H5F_ACC_TRUNC, H5P_DEFAULT, access), "create the file"};
 }
@@ -67,6 +69,7 @@ void write_root(GroupWriter root, const RunRecord& record) {
   root.value("format_version", std::uint64_t{run_format_version});
   root.value("status", std::string(status_name(summary.status)));
   storage::lay_out_summary(root, summary);
+  storage::seal_long_texts(root, summary);
   GroupWriter plugins = root.group("plugins");
   for (const auto& [kind, facts] : summary.plugins) plugins.values(kind, facts);
   root.values("environment", record.environment);
@@ -112,7 +115,7 @@ void write_run(const std::filesystem::path& file, const RunRecord& record) {
   try {
     FileImage image;
     build_image(record, image);
-    replace_file(file, {image.bytes.get(), image.size});
+    replace_file(file, {image.bytes.get(), image.size}, [&] { FileClaim::confirm(file); });
   } catch (const hdf5::Error& error) {
     throw RunError(fmt::format("cannot write {}: {}", file.string(), error.what()));
   }

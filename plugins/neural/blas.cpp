@@ -10,20 +10,12 @@
 #include <xtensor/xadapt.hpp>
 #endif
 
-// Weak, since any BLAS will do.
-extern "C" [[gnu::weak]] void openblas_set_num_threads(int count);
-
 namespace placer::neural {
 namespace {
 
 // The shorter side of a layer from which BLAS wins. An adjoint must first part the lanes.
 constexpr size_t wide_for_product = 24;
 constexpr size_t wide_for_adjoint = 64;
-
-// The host's workers already fill the cores.
-[[gnu::constructor]] void keep_blas_on_one_thread() {
-  if (openblas_set_num_threads != nullptr) openblas_set_num_threads(1);
-}
 
 template <class T>
 auto as_tensor(T* data, size_t rows, size_t columns) {

@@ -1,5 +1,6 @@
 // The products of placer/kernels/rows.hpp, on xtensor-blas where a layer is wide enough for that
-// to be faster. The choice depends on the layer's shape alone, so results are repeatable.
+// to be faster. The choice depends on the layer's shape alone, so results are repeatable. The host
+// keeps BLAS on one thread during a run.
 #pragma once
 
 #include <placer/kernels/rows.hpp>

@@ -120,6 +120,7 @@ def test_damaged_and_foreign_files_are_refused(placer, fixtures):
 
 def test_two_plugins_with_one_name_are_reported(placer, bundled):
     original = bundled / "resamplers" / "systematic.so"
+    shutil.copy(original, placer.folder)
     copy = placer.folder / "copy.so"
     shutil.copy(original, copy)
     done = placer("resample", "systematic", *CLOUD, "--plugin-path", ".")

@@ -10,9 +10,7 @@ import sys
 
 import h5py
 import pytest
-from small_study import FIT, KILL_RUNS, SWEEP, folder_content, run_content
-
-BRITTLE = FIT.replace('"adam", epochs = 8', '"brittle", epochs = 20, checkpoint_epochs = 2')
+from small_study import BRITTLE, FIT, KILL_RUNS, SWEEP, folder_content, run_content
 
 
 def run_brittle(placer, fault, *arguments, status):

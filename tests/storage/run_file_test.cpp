@@ -1,7 +1,5 @@
 #include "framework/storage/run_file.hpp"
 
-#include <unistd.h>
-
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <cstdlib>
@@ -10,7 +8,8 @@
 #include <random>
 
 #include "framework/common/error.hpp"
-#include "framework/storage/safe_file.hpp"
+#include "framework/storage/file_claim.hpp"
+#include "tests/storage/scratch_folder.hpp"
 
 namespace placer::host {
 namespace {
@@ -37,6 +36,7 @@ RunRecord example_record(std::size_t particles) {
                         {"", counting({1, 2}), {}, counting({1, 1}), {40}, true}};
   record.data.training_steps = {3, 0};
   record.data.observation_names = {"x", "a \"long\" title\n"};
+  record.summary.data_fingerprint = data_fingerprint(record.data);
   const std::vector<double> curve{1, 2};
   record.history = {curve, curve, curve, curve, curve, curve, curve, curve, curve};
   record.history.parameters["model.a_b"] = counting({2, 2, 2});
@@ -62,17 +62,7 @@ bool same_content(const RunRecord& a, const RunRecord& b) {
          a.inference.cloud_steps == b.inference.cloud_steps;
 }
 
-struct Folder {
-  Folder() { fs::create_directories(folder); }
-  ~Folder() {
-    std::error_code ignored;
-    fs::remove_all(folder, ignored);
-  }
-  fs::path folder = fs::temp_directory_path() / ("placer-storage-" + std::to_string(getpid()));
-  fs::path file = folder / "run.h5";
-};
-
-BOOST_FIXTURE_TEST_SUITE(run_file, Folder)
+BOOST_FIXTURE_TEST_SUITE(run_file, ScratchFolder)
 
 BOOST_AUTO_TEST_CASE(small_and_large_records_read_back) {
   for (const std::size_t particles : {5, 50'001}) {

@@ -1,6 +1,7 @@
 """Run files as h5py and xarray see them."""
 
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -95,6 +96,69 @@ def test_the_commands_take_format_1(placer):
     )
     assert again["exact_log_likelihood"] == pytest.approx(result["exact_log_likelihood"], rel=1e-12)
     assert placer.json("run", fixture)[0]["epochs"] == 4
+
+
+@pytest.fixture
+def long_run(placer):
+    """A file of release 1, with arrays in chunks."""
+    return Path(shutil.copy(placer.build / "tests/storage/format_1_long.h5", placer.folder))
+
+
+def test_xarray_reads_arrays_in_chunks(placer, long_run):
+    (run,) = placer.json("run", long_run)
+    for group in ("data", "inference"):
+        old, new = (
+            xr.load_dataset(file, group=group, engine="h5netcdf")
+            for file in (long_run, placer.folder / run["file"])
+        )
+        name = "observations" if group == "data" else "forecast_mean"
+        assert new[name].encoding["fletcher32"]
+        xr.testing.assert_allclose(old[name], new[name])
+
+
+def test_a_lost_chunk_is_not_repeated_as_zeros(placer, long_run):
+    content = bytearray(long_run.read_bytes())
+    content[content.index(b"TREE") + 6] ^= 1
+    long_run.write_bytes(content)
+    with h5py.File(long_run) as file:
+        assert not file["data/observations"][()].any()
+    assert "a piece of observations is missing" in placer("run", long_run, status=2).stderr
+
+
+def test_data_that_differ_from_their_fingerprint_are_refused(placer, run_file, long_run):
+    for path in (long_run, run_file):
+        with h5py.File(path, "r+") as file:
+            file["data/observations"][0, 0] += 1e-9
+        assert "fingerprint" in placer("run", path, status=2).stderr
+    resume = ("--resume", "--out", run_file.parent)
+    assert "fingerprint" in placer("run", HERE / "format_1.toml", *resume, status=2).stderr
+    with h5py.File(run_file, "r+") as file:
+        del file["data"]
+    assert "data have been removed" in placer("run", run_file, status=2).stderr
+
+
+def test_data_that_a_user_has_compressed_are_read(placer, long_run):
+    with h5py.File(long_run, "r+") as file:
+        values = file["data/observations"][()]
+        del file["data/observations"]
+        file.create_dataset("data/observations", data=values, chunks=(3000, 1), compression="gzip")
+    assert placer.json("run", long_run, "--set", "inference.horizon=0")[0]["steps"] == 8000
+
+
+def test_long_settings_without_a_checksum_are_held_against_their_copy(placer):
+    controls = [[0.125]] * 1000
+    experiment = (
+        'model = {plugin = "linear_gaussian", control = 1}\nresampler.plugin = "systematic"'
+    )
+    settings = {"data.simulate.steps": 1000, "data.simulate.controls": controls}
+    path = placer.folder / placer.run(experiment, settings)[0]["file"]
+    with h5py.File(path, "r+") as file:
+        del file.attrs["text_checksum"]  # as release 1 wrote it
+        stored = file["settings"].attrs["data.simulate.controls"]
+    placer("compare", path)
+    with h5py.File(path, "r+") as file:
+        file["settings"].attrs["data.simulate.controls"] = np.bytes_(stored.replace(b"5", b"7", 1))
+    assert "two copies of data.simulate.controls differ" in placer("run", path, status=2).stderr
 
 
 def test_a_later_format_and_a_foreign_file_are_refused(placer, run_file):

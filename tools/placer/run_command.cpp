@@ -6,6 +6,7 @@
 #include "framework/running/mpi_launch.hpp"
 #include "framework/running/signals.hpp"
 #include "framework/running/study.hpp"
+#include "framework/running/threads.hpp"
 #include "tools/placer/command.hpp"
 #include "tools/placer/run_tables.hpp"
 
@@ -48,7 +49,15 @@ host::StudyOptions study_options(const Arguments& arguments) {
 
 int run_experiment(const Arguments& arguments) {
   host::StudyOptions options = study_options(arguments);
-  const std::unique_ptr<host::Team> team = host::join_mpi_job(options.folders.bundled);
+  std::unique_ptr<host::Team> team;
+  if (const std::optional<host::Launch> launch = host::Launch::detect()) {
+    if (!arguments.has("no-mpi")) {
+      team = host::join_mpi_job(*launch, options.shard, options.folders.bundled);
+    }
+    if (!team && options.threads == 0) {
+      options.threads = host::default_threads_among(launch->on_this_machine);
+    }
+  }
   options.team = team.get();
   host::stop_on_signals();
   if (options.isolate) host::explain_crashes();
@@ -82,10 +91,11 @@ const Registration run_registration({
                "ranks share the runs, or with fewer runs than ranks, each run's batch.",
     .options = {{"set", "KEY=VALUE", "change a key, such as filter.particles=200", true},
                 {"out", "DIR", "the folder of run files (default: runs)"},
-                {"threads", "N", "how many threads (default: one for each core)"},
+                {"threads", "N", "how many threads (default: one for each core allowed)"},
                 {"resume", "", "skip finished runs, and go on with the others"},
                 {"overwrite", "", "replace earlier files, instead of writing beside them"},
                 {"shard", "I/N", "do only every Nth run, starting from run I"},
+                {"no-mpi", "", "work alone, even if mpirun or srun started several processes"},
                 {"json", "", "print the results as JSON"},
                 {"quiet", "", "show no progress"},
                 {"in-process", "", "do not fork a process for each run; for debuggers"}},

@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifndef PLAIN_C_NAME
+#define PLAIN_C_NAME "plain_c"
+#endif
+
 enum { TRAITS = PLACER_ANCESTORS | PLACER_EQUAL_WEIGHTS | PLACER_DETERMINISTIC };
 
 typedef struct {
@@ -83,7 +87,7 @@ static placer_status describe(const placer_description** result, placer_error* e
   static const placer_setting* const settings[] = {&offset};
   static const placer_description description = {
       .size = sizeof description,
-      .name = "plain_c",
+      .name = PLAIN_C_NAME,
       .version = "1",
       .summary = "Systematic resampling at a fixed offset",
       .kind = PLACER_RESAMPLER,

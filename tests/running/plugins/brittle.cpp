@@ -23,6 +23,8 @@ struct Brittle : Optimizer {
     if (fault == "terminate") std::raise(SIGTERM);
     if (fault == "hang") kill(getppid(), SIGTERM);
     while (fault == "hang") pause();
+    if (fault == "wait") std::fputs("waiting\n", stderr);
+    while (fault == "wait" && access("go", F_OK) != 0) usleep(20'000);
     for (size_t i = 0; i < update.point.size(); ++i) {
       update.point[i] -= fault == "nan" ? NAN : 0.002 * update.gradient[i];
       if (fault == "leap") update.point[i] = 1e200;
