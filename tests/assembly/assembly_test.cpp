@@ -81,7 +81,7 @@ BOOST_AUTO_TEST_CASE(a_stored_experiment_needs_no_data_file) {
   const RunData data = *small_assembly().data;
   const Plan plan = small_plan("", {"data.file=/gone/data.csv"});
   const Experiment same = stored_experiment(plan, data, {"filter.batch=3"});
-  BOOST_CHECK(same.assemble(same.plans().at(0)).training.at(0).observations ==
+  BOOST_CHECK(same.assemble(same.plans().at(0)).parts.training.at(0).observations ==
               data.series[0].observations);
   check_refusal([&] { stored_experiment(plan, data, {"data.columns=z"}).validate(1); },
                 {"/gone/data.csv"});
