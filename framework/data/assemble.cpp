@@ -2,73 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
-#include <functional>
-#include <span>
-#include <unordered_map>
 
-#include "framework/data/characters.hpp"
 #include "framework/data/column_numbers.hpp"
 #include "framework/data/column_times.hpp"
+#include "framework/data/doubts.hpp"
+#include "framework/data/time_grid.hpp"
 
 namespace placer::host::readers {
 namespace {
-
-using RowSpan = std::span<const std::size_t>;
-
-struct RowGroup {
-  std::string label;
-  std::vector<std::size_t> rows;
-};
-
-std::string label_of(const Table& table, std::size_t row) {
-  if (!table.chosen.series) {
-    return table.series_length == 0 ? "" : std::to_string(row / table.series_length + 1);
-  }
-  const Column& column = table.columns[*table.chosen.series];
-  if (column.is_text() ? column.cells[row].empty() : std::isnan(column.numbers[row])) {
-    table.refuse(row, *table.chosen.series, "the label of the series is missing");
-  }
-  return column.is_text() ? std::string(column.cells[row]) : fmt::format("{}", column.numbers[row]);
-}
-
-// In the order in which their labels first appear.
-std::vector<RowGroup> group_rows(const Table& table, const Times& times, const DataSource& source) {
-  const bool timed = !times.values.empty();
-  const TimeRange range = time_range(table, times, source);
-  std::vector<RowGroup> groups;
-  std::unordered_map<std::string, std::size_t> by_label;
-  for (std::size_t row = 0; row < table.rows; ++row) {
-    if (timed && !range.contains(times.values[row])) continue;
-    const auto [entry, is_new] = by_label.try_emplace(label_of(table, row), groups.size());
-    if (is_new) groups.push_back({entry->first});
-    groups[entry->second].rows.push_back(row);
-  }
-  if (groups.empty()) {
-    const auto [first, last] = std::minmax_element(times.values.begin(), times.values.end());
-    table.refuse(fmt::format("no row is within data.from and data.to; the times run from {} to {}",
-                             times.text(first - times.values.begin()),
-                             times.text(last - times.values.begin())));
-  }
-  return groups;
-}
-
-void put_in_time_order(std::vector<std::size_t>& rows, const Table& table, const Times& times) {
-  if (!table.chosen.time) return;
-  const auto earlier = [&](std::size_t a, std::size_t b) {
-    return times.values[a] < times.values[b];
-  };
-  if (!std::is_sorted(rows.begin(), rows.end(), earlier))
-    std::stable_sort(rows.begin(), rows.end(), earlier);
-  const auto twin = std::adjacent_find(rows.begin(), rows.end(), std::not_fn(earlier));
-  if (twin == rows.end()) return;
-  table.refuse(twin[1], *table.chosen.time,
-               fmt::format("duplicate time {}, which is also on {}. Remove one of the rows{}",
-                           times.text(*twin), table.place(*twin),
-                           table.chosen.series
-                               ? ""
-                               : ", or name the column that tells series apart in data.series"));
-}
 
 std::vector<ColumnNumbers> numbers_of(Table& table, RowSpan columns, const DataSource& source) {
   std::vector<ColumnNumbers> numbers;
@@ -90,7 +33,9 @@ Tensor gather(const std::vector<ColumnNumbers>& columns, RowSpan rows) {
   Tensor values{{rows.size(), columns.size()}, {}};
   values.values.reserve(rows.size() * columns.size());
   for (const std::size_t row : rows) {
-    for (const ColumnNumbers& column : columns) values.values.push_back(column.at(row));
+    for (const ColumnNumbers& column : columns) {
+      values.values.push_back(row == no_row ? std::nan("") : column.at(row));
+    }
   }
   return values;
 }
@@ -139,7 +84,26 @@ struct SeriesBuilder {
   std::vector<ColumnNumbers> controls;
   std::vector<ColumnNumbers> states;
 
-  Series build(std::string name, RowSpan rows) const {
+  std::vector<const ColumnNumbers*> columns() const {
+    std::vector<const ColumnNumbers*> all;
+    for (const auto* role : {&observations, &controls, &states}) {
+      for (const ColumnNumbers& column : *role) all.push_back(&column);
+    }
+    return all;
+  }
+
+  void check_rows_for_controls(RowSpan rows, const std::vector<double>& step_times) const {
+    const std::size_t gap = std::find(rows.begin(), rows.end(), no_row) - rows.begin();
+    if (controls.empty() || gap == rows.size()) return;
+    table.refuse(fmt::format(
+        "data.step asks for a step at {}, which has no row, but a control is needed at every step. "
+        "Add the row with its controls, and NA for what is observed",
+        times.are_dates ? format_date(step_times[gap]) : fmt::format("{}", step_times[gap])));
+  }
+
+  Series build(std::string name, const SeriesSteps& steps) const {
+    RowSpan rows = steps.rows;
+    check_rows_for_controls(rows, steps.times);
     Series series{.name = std::move(name),
                   .observations = gather(observations, rows),
                   .times_are_dates = times.are_dates};
@@ -162,9 +126,8 @@ struct SeriesBuilder {
       return std::isnan(value) ? "the value is missing, but a control is needed at every step" : "";
     });
     series.states = gather(states, rows);
-    if (table.chosen.time) {
-      for (const std::size_t row : rows) series.times.push_back(times.values[row]);
-    }
+    if (!steps.times.empty())
+      series.times.assign(steps.times.end() - std::ssize(rows), steps.times.end());
     return series;
   }
 };
@@ -176,7 +139,11 @@ Data assemble(Table table, const std::string& name, const DataSource& source) {
   if (!chosen.time && !(source.from.empty() && source.to.empty())) {
     table.refuse("data.from and data.to need data.time to name the column of times");
   }
-  const Times times = chosen.time ? read_times(table, *chosen.time, source) : Times{};
+  const Times times = read_chosen_times(table, source);
+  const std::vector<RowGroup> groups = group_rows(table, times, source);
+  check_for_joined_series(table, groups[0].rows, source);
+  check_spacing(table, times, groups, source);
+  const std::vector<SeriesSteps> steps = lay_out_steps(table, times, groups, source);
   const SeriesBuilder builder{table,
                               times,
                               source.transform,
@@ -188,14 +155,14 @@ Data assemble(Table table, const std::string& name, const DataSource& source) {
             .state_names = names_of(table, chosen.states),
             .time_name = chosen.time ? table.columns[*chosen.time].name : ""};
   std::size_t too_short = 0;
-  for (RowGroup& group : group_rows(table, times, source)) {
-    put_in_time_order(group.rows, table, times);
-    if (takes_differences(source.transform) && group.rows.size() < 2) {
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    if (takes_differences(source.transform) && groups[i].rows.size() < 2) {
       ++too_short;
       continue;
     }
-    data.series.push_back(builder.build(series_name(name, group.label, source), group.rows));
+    data.series.push_back(builder.build(series_name(name, groups[i].label, source), steps[i]));
   }
+  if (!source.has_no_sentinels) check_for_sentinels(table, builder.columns(), groups);
   if (data.series.empty())
     table.refuse("data.transform needs two rows or more in a series, but there is one");
   if (too_short > 0) {
@@ -203,6 +170,7 @@ Data assemble(Table table, const std::string& name, const DataSource& source) {
         fmt::format("{} series of one row left out, as data.transform needs two", too_short));
   }
   data.notes = std::move(table.notes);
+  data.findings = std::move(table.findings);
   return data;
 }
 

@@ -69,6 +69,7 @@ std::optional<double> parse_number(std::string_view text, char decimal) {
   if (decimal == '.' || text.find('.') == std::string_view::npos) {
     if (const std::optional<double> value = parse_plain(text)) return value;
   }
+  if (text.ends_with('%')) text = trim(text.substr(0, text.size() - 1));
   std::string plain;
   take_sign(text, plain);
   if (!take_whole_part(text, decimal == '.' ? "," : ".", plain)) return std::nullopt;

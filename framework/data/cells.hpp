@@ -8,7 +8,7 @@
 namespace placer::host::readers {
 
 // A finite number with the given decimal mark. Its digits may be grouped by the other mark, by
-// spaces or by apostrophes, and a currency sign may stand beside it.
+// spaces or by apostrophes, and a currency sign may stand beside it. A percent sign is ignored.
 std::optional<double> parse_number(std::string_view text, char decimal);
 
 // The decimal mark, if the text is a number with one of the two only.

@@ -7,6 +7,7 @@
 
 #include "framework/common/spelling.hpp"
 #include "framework/data/characters.hpp"
+#include "framework/data/column_roles.hpp"
 #include "framework/data/table.hpp"
 
 namespace placer::host::readers {
@@ -18,8 +19,7 @@ std::string list_columns(const Table& table, const Positions& positions) {
   constexpr std::size_t most_shown = 50;
   std::string list;
   for (std::size_t i = 0; i < std::min(positions.size(), most_shown); ++i) {
-    const std::string& name = table.columns[positions[i]].name;
-    list += (i > 0 ? ", " : "") + (name.empty() ? std::to_string(positions[i] + 1) : quote(name));
+    list += (i > 0 ? ", " : "") + table.reference(positions[i]);
   }
   return positions.size() > most_shown ? list + ", ..." : list;
 }
@@ -115,10 +115,7 @@ class ColumnFinder {
 
 bool counts_steps(const Column& column) {
   const std::string name = fold_name(column.name);
-  for (const char* usual : {"t", "time", "step", "index", "year", "date", "timestamp", "#"}) {
-    if (name == usual) return true;
-  }
-  return false;
+  return names_times(name) || name == "step" || name == "index" || name == "#";
 }
 
 // All that is left of an array, or the one column of numbers that is left in a table.
@@ -141,6 +138,8 @@ Positions default_observations(const Table& table) {
     narrow([](const Column& c) { return c.kind == CellKind::date; });
     narrow([](const Column& c) { return c.name.empty() || counts_steps(c); });
     narrow([](const Column& c) { return c.kind == CellKind::text; });
+    narrow([](const Column& c) { return time_part_named(c.name).has_value(); });
+    narrow([](const Column& c) { return fold_name(c.name) == "id"; });
   }
   if (left.empty()) table.refuse("no column is left for the observations; set data.columns");
   if (left.size() > 1 && !is_array) {
@@ -150,6 +149,26 @@ Positions default_observations(const Table& table) {
   return left;
 }
 
+void choose_clues(Table& table) {
+  constexpr std::size_t most_clues = 12;
+  Selection& chosen = table.chosen;
+  const Positions taken = chosen.all();
+  for (std::size_t i = 0; i < table.columns.size() && chosen.clues.size() < most_clues; ++i) {
+    const Column& column = table.columns[i];
+    if (column.kind == CellKind::empty || std::binary_search(taken.begin(), taken.end(), i))
+      continue;
+    const bool is_date = column.kind == CellKind::date;
+    const bool is_time = !chosen.time && (is_date || names_times(column.name));
+    const bool is_label = !chosen.series && (names_series(column.name) ||
+                                             (!chosen.time && column.kind == CellKind::text));
+    if (is_time || is_label || time_part_named(column.name)) chosen.clues.push_back(i);
+    if (is_time && (!chosen.unused_time ||
+                    (is_date && table.columns[*chosen.unused_time].kind != CellKind::date))) {
+      chosen.unused_time = i;
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<ColumnReference> references(const DataSource& source) {
@@ -157,6 +176,7 @@ std::vector<ColumnReference> references(const DataSource& source) {
   all.insert(all.end(), source.controls.begin(), source.controls.end());
   all.insert(all.end(), source.states.begin(), source.states.end());
   if (source.time) all.push_back(*source.time);
+  all.insert(all.end(), source.time_parts.begin(), source.time_parts.end());
   if (source.series) all.push_back(*source.series);
   return all;
 }
@@ -176,8 +196,10 @@ void choose_columns(Table& table, const DataSource& source, std::string_view adv
                   .controls = finder.find(source.controls, "controls"),
                   .states = finder.find(source.states, "states"),
                   .time = finder.find(source.time, "time"),
+                  .time_parts = finder.find(source.time_parts, "time"),
                   .series = finder.find(source.series, "series")};
   if (source.columns.empty()) table.chosen.observations = default_observations(table);
+  choose_clues(table);
 }
 
 }  // namespace placer::host::readers

@@ -91,6 +91,30 @@ char detect_decimal(Table& table, std::size_t column, const DataSource& source) 
   return settle_doubt(table, column, *evidence.doubtful, evidence.shows_grouping());
 }
 
+// 1.5% may be meant as 1.5 or as 0.015. Beside plain numbers, only the user can tell.
+void check_percent_signs(Table& table, std::size_t column, const DataSource& source) {
+  const Strings& cells = table.columns[column].cells;
+  std::size_t signed_row = 0;
+  while (signed_row < cells.size() && !(cells[signed_row].ends_with('%') &&
+                                        classify(cells[signed_row], source) == CellKind::number)) {
+    ++signed_row;
+  }
+  if (signed_row == cells.size() || source.percent_as_fraction) return;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    const std::string_view cell = cells[row];
+    if (cell.ends_with('%') || classify(cell, source) != CellKind::number ||
+        cell.find_first_of("123456789") == std::string_view::npos) {
+      continue;
+    }
+    table.refuse(row, column,
+                 fmt::format("{} has no percent sign, but {} on {} has; set data.percent to "
+                             "\"number\" if 1% is 1, or to \"fraction\" if it is 0.01",
+                             quote(cell), quote(cells[signed_row]), table.place(signed_row)));
+  }
+  table.note(fmt::format("in {}, 1% is read as 1; for 0.01, set data.percent = \"fraction\"",
+                         table.title(column)));
+}
+
 }  // namespace
 
 ColumnNumbers::ColumnNumbers(Table& table, std::size_t column, const DataSource& source)
@@ -98,6 +122,7 @@ ColumnNumbers::ColumnNumbers(Table& table, std::size_t column, const DataSource&
       source_(&source),
       column_(column),
       decimal_(source.decimal ? *source.decimal : detect_decimal(table, column, source)) {
+  check_percent_signs(table, column, source);
   for (const std::string& marker : source.missing) {
     const std::optional<double> number = parse_number(marker, '.');
     if (!number) continue;
@@ -111,21 +136,35 @@ ColumnNumbers::ColumnNumbers(Table& table, std::size_t column, const DataSource&
 }
 
 double ColumnNumbers::at(std::size_t row) const {
-  const double value = read(row);
-  if (std::isinf(value)) {
-    table_->refuse(row, column_, "the value is infinite; store NaN for a missing value");
-  }
-  const bool marked =
-      std::find(missing_numbers_.begin(), missing_numbers_.end(), value) != missing_numbers_.end();
-  return marked || std::isnan(value) ? not_observed : value;
+  const std::optional<double> value = read(row);
+  if (!value) refuse(row);
+  return *value;
 }
 
-double ColumnNumbers::read(std::size_t row) const {
+double ColumnNumbers::at_or_missing(std::size_t row) const {
+  return read(row).value_or(not_observed);
+}
+
+std::optional<double> ColumnNumbers::read(std::size_t row) const {
   const Column& column = table_->columns[column_];
-  if (!column.is_text()) return column.numbers[row];
+  const std::string_view cell = column.is_text() ? column.cells[row] : "";
+  if (column.is_text() && marks_missing(cell, *source_)) return not_observed;
+  const std::optional<double> value =
+      column.is_text() ? parse_number(cell, decimal_) : column.numbers[row];
+  if (!value || std::isinf(*value)) return std::nullopt;
+  if (std::isnan(*value) || std::find(missing_numbers_.begin(), missing_numbers_.end(), *value) !=
+                                missing_numbers_.end()) {
+    return not_observed;
+  }
+  return cell.ends_with('%') && source_->percent_as_fraction == true ? *value / 100 : *value;
+}
+
+void ColumnNumbers::refuse(std::size_t row) const {
+  const Column& column = table_->columns[column_];
+  if (!column.is_text()) {
+    table_->refuse(row, column_, "the value is infinite; store NaN for a missing value");
+  }
   const std::string_view cell = column.cells[row];
-  if (marks_missing(cell, *source_)) return not_observed;
-  if (const std::optional<double> value = parse_number(cell, decimal_)) return *value;
   if (parse_number(cell, other_mark(decimal_))) {
     table_->refuse(
         row, column_,

@@ -12,10 +12,12 @@ class ColumnNumbers {
 
   // Finite, or NaN where missing.
   double at(std::size_t row) const;
+  double at_or_missing(std::size_t row) const;  // NaN too where `at` would refuse
   std::size_t column() const { return column_; }
 
  private:
-  double read(std::size_t row) const;
+  std::optional<double> read(std::size_t row) const;
+  [[noreturn]] void refuse(std::size_t row) const;
 
   const Table* table_;
   const DataSource* source_;

@@ -3,15 +3,13 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <limits>
+#include <utility>
 
 #include "framework/data/characters.hpp"
 #include "framework/data/column_numbers.hpp"
 
 namespace placer::host::readers {
 namespace {
-
-constexpr double endless = std::numeric_limits<double>::infinity();
 
 template <class Test>
 bool every_cell(const Strings& cells, Test test) {
@@ -39,14 +37,26 @@ bool are_dates_in_digits(const Strings& cells) {
   return compact && 10 * wrong < cells.size();
 }
 
+// A cell that names a week, a month, a quarter or a year makes that the column's unit.
+TimeStep unit_of_period(const Period& period) {
+  const double days = (period.end - period.start) / day_seconds;
+  if (days < 28) return {TimeStep::Unit::seconds, std::max(days, 1.0) * day_seconds};
+  return {TimeStep::Unit::months, std::round(12 * days / mean_year_days)};
+}
+
 // The dates of the column, up to the first that `parse` cannot read.
 template <class Parse>
-std::vector<double> dates_by(const Strings& cells, const Parse& parse) {
-  std::vector<double> dates;
+Times dates_by(const Strings& cells, const Parse& parse) {
+  Times dates{.are_dates = true};
+  bool zoned = false;
   for (std::size_t row = 0; row < cells.size(); ++row) {
     const std::optional<Period> date = parse_date(cells[row], parse);
     if (!date) break;
-    dates.push_back(date->start);
+    if (row == 0) dates.unit = unit_of_period(*date);
+    const int zone = date->zone.value_or(0);
+    if (zone != 0 && !std::exchange(zoned, true)) dates.written = dates.values;
+    dates.values.push_back(date->start);
+    if (zoned) dates.written.push_back(date->start + zone);
   }
   return dates;
 }
@@ -85,9 +95,9 @@ std::vector<DateOrder> possible_orders(const Strings& cells, const DataSource& s
   table.refuse(row, column, quote(cell) + " " + cause);
 }
 
-std::vector<double> read_dates(const Table& table, std::size_t column, const DataSource& source) {
+Times read_dates(const Table& table, std::size_t column, const DataSource& source) {
   const Strings& cells = table.columns[column].cells;
-  std::vector<std::vector<double>> readings;
+  std::vector<Times> readings;
   if (!source.date_format.empty()) {
     readings.push_back(dates_by(cells, source.date_format));
   } else {
@@ -95,22 +105,23 @@ std::vector<double> read_dates(const Table& table, std::size_t column, const Dat
       readings.push_back(dates_by(cells, order));
   }
   std::size_t furthest = 0;
-  for (const std::vector<double>& reading : readings) furthest = std::max(furthest, reading.size());
+  for (const Times& reading : readings) furthest = std::max(furthest, reading.values.size());
   if (furthest < table.rows) refuse_date(table, furthest, column, source);
 
   // Nearly every 31/01/24 is also a date with the year first, so that reading must keep the rows in
   // order if another does. Day and month are never told apart in this way.
   const auto in_order = [&](const auto& dates) {
-    return dates.size() == table.rows && is_monotonic(dates);
+    return dates.values.size() == table.rows && is_monotonic(dates.values);
   };
   if (readings.size() == 3 && !in_order(readings[2]) &&
       (in_order(readings[0]) || in_order(readings[1]))) {
     readings.pop_back();
   }
-  std::erase_if(readings, [&](const auto& dates) { return dates.size() < table.rows; });
-  for (const std::vector<double>& other : readings) {
+  std::erase_if(readings, [&](const auto& dates) { return dates.values.size() < table.rows; });
+  for (const Times& reading : readings) {
+    const std::vector<double>& other = reading.values;
     const auto [one, another] =
-        std::mismatch(readings[0].begin(), readings[0].end(), other.begin());
+        std::mismatch(readings[0].values.begin(), readings[0].values.end(), other.begin());
     if (another == other.end()) continue;
     const std::size_t row = another - other.begin();
     table.refuse(
@@ -132,7 +143,7 @@ std::vector<double> read_time_numbers(Table& table, std::size_t column, const Da
     times[row] = source.date_format == "excel"     ? std::round((time - 25569) * 86400e3) / 1e3
                  : source.date_format == "unix_ms" ? time / 1e3
                                                    : time;
-    if (!source.date_format.empty() && !(std::abs(times[row]) < 2.5e11)) {
+    if (!source.date_format.empty() && !(std::abs(times[row]) < furthest_date)) {
       table.refuse(row, column,
                    fmt::format("{} is too large for data.date_format = {}", time,
                                quote(source.date_format)));
@@ -141,59 +152,35 @@ std::vector<double> read_time_numbers(Table& table, std::size_t column, const Da
   return times;
 }
 
-// A date as a bound on a column of years, such as 1871 or 1871.5.
-double in_years(double seconds) {
-  const std::string year = format_date(seconds).substr(0, 4);
-  const std::optional<Period> whole = parse_date(year, DateOrder::year_month_day);
-  if (!whole) return seconds;
-  return parse_number(year, '.').value_or(0) +
-         (seconds - whole->start) / (whole->end - whole->start);
+Times times_from_numbers(Table& table, std::size_t column, const DataSource& source) {
+  std::vector<double> numbers = read_time_numbers(table, column, source);
+  const Column& own = table.columns[column];
+  if ((own.kind == CellKind::date && !own.is_text()) || !source.date_format.empty()) {
+    return {.values = std::move(numbers), .are_dates = true};
+  }
+  std::optional<Times> dates = offsets_as_times(table, column, numbers);
+  if (!dates) dates = packed_parts_as_dates(table, column, numbers);
+  return dates ? std::move(*dates) : numbers_as_times(std::move(numbers), own.name);
 }
 
-// What the value of `from` or `to` covers, in the column's units.
-TimeRange read_bound(const Table& table, const Times& times, std::string_view key,
-                     const std::string& text, const DataSource& source) {
-  if (text.empty()) return {-endless, endless};
-  const std::optional<double> number = parse_number(text, '.');
-  if (number && !times.are_dates) return {*number, *number};
-
-  const auto day_first = parse_date(text, source.date_order.value_or(DateOrder::day_month_year));
-  const auto month_first = parse_date(text, source.date_order.value_or(DateOrder::month_day_year));
-  const std::optional<Period> period = day_first ? day_first : month_first;
-  const bool whole_or_date = !number || all_digits(text);
-  if (!period || !whole_or_date || (month_first && month_first != period)) {
-    table.refuse(fmt::format("data.{} = {} is not {}; write it as {}", key, quote(text),
-                             period ? "clear" : "a time",
-                             times.are_dates ? "2024-01-31" : "a number"));
-  }
-  const double last = period->end > period->start ? period->end - 1e-4 : period->end;
-  if (times.are_dates) return {period->start, last};
-  if (!std::all_of(times.values.begin(), times.values.end(),
-                   [](double t) { return t >= 1000 && t < 3000; })) {
-    table.refuse(
-        fmt::format("data.{} is a date, but the times are numbers such as {}. Give a number, or "
-                    "say how they are "
-                    "dates with data.date_format: \"excel\", \"unix\", \"unix_ms\" or a pattern "
-                    "such as \"%Y%m\"",
-                    key, times.text(0)));
-  }
-  return {in_years(period->start), in_years(period->end > period->start ? period->end - 1 : last)};
+// An array's 20240131 is a date, as it is in text.
+bool may_be_dates_in_digits(const Column& column) {
+  return column.kind == CellKind::number && column.units.empty() &&
+         std::all_of(column.numbers.begin(), column.numbers.end(),
+                     [](double number) { return number > 15e6 && number < 22e6; });
 }
 
 }  // namespace
 
-std::string Times::text(std::size_t row) const {
-  return are_dates ? format_date(values[row]) : fmt::format("{}", values[row]);
-}
-
 Times read_times(Table& table, std::size_t column, const DataSource& source) {
   Column& times = table.columns[column];
   const bool has_pattern = source.date_format.find('%') != std::string::npos;
-  if (!times.is_text() && !has_pattern) {
-    return {read_time_numbers(table, column, source),
-            times.kind == CellKind::date || !source.date_format.empty()};
+  if (!times.is_text() && !has_pattern && !may_be_dates_in_digits(times)) {
+    return times_from_numbers(table, column, source);
   }
-  for (const double number : times.numbers) times.cells.push_back(fmt::format("{}", number));
+  if (!times.is_text()) {
+    for (const double number : times.numbers) times.cells.push_back(fmt::format("{}", number));
+  }
   for (std::size_t row = 0; row < table.rows; ++row) {
     if (marks_missing(times.cells[row], source)) {
       table.refuse(row, column,
@@ -206,17 +193,8 @@ Times read_times(Table& table, std::size_t column, const DataSource& source) {
                                ? classify(times.cells[0], source) == CellKind::number &&
                                      !are_dates_in_digits(times.cells)
                                : !has_pattern;
-  if (are_numbers) return {read_time_numbers(table, column, source), !source.date_format.empty()};
-  return {read_dates(table, column, source), true};
-}
-
-TimeRange time_range(const Table& table, const Times& times, const DataSource& source) {
-  const TimeRange range{read_bound(table, times, "from", source.from, source).first,
-                        read_bound(table, times, "to", source.to, source).last};
-  if (range.first > range.last) {
-    table.refuse(fmt::format("data.from, {}, is after data.to, {}", source.from, source.to));
-  }
-  return range;
+  return are_numbers ? times_from_numbers(table, column, source)
+                     : read_dates(table, column, source);
 }
 
 }  // namespace placer::host::readers

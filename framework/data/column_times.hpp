@@ -1,28 +1,23 @@
 #pragma once
 
 #include "framework/data/table.hpp"
+#include "framework/data/times.hpp"
 
 namespace placer::host::readers {
-
-struct Times {
-  std::vector<double> values;  // one for each row
-  bool are_dates = false;
-
-  std::string text(std::size_t row) const;
-};
 
 // Reads a column as numbers or as dates. A column of dates must leave no doubt about the order of
 // day and month.
 Times read_times(Table& table, std::size_t column, const DataSource& source);
 
-// The times from `from` to `to`, both included.
-struct TimeRange {
-  double first;
-  double last;
+// The times that data.time names, in one column or in several, such as a year and a week.
+Times read_chosen_times(Table& table, const DataSource& source);
 
-  bool contains(double time) const { return time >= first && time <= last; }
-};
+// The dates of a column of whole numbers, if all are like 202401, as months or as weeks.
+std::optional<Times> packed_parts_as_dates(const Table& table, std::size_t column,
+                                           const std::vector<double>& numbers);
 
-TimeRange time_range(const Table& table, const Times& times, const DataSource& source);
+// The times of a netCDF variable with units such as "days since 2024-01-01"; nothing for others.
+std::optional<Times> offsets_as_times(Table& table, std::size_t column,
+                                      const std::vector<double>& offsets);
 
 }  // namespace placer::host::readers

@@ -9,6 +9,7 @@
 #include <ctime>
 #include <utility>
 
+#include "framework/data/calendar.hpp"
 #include "framework/data/characters.hpp"
 
 namespace placer::host {
@@ -16,8 +17,6 @@ namespace {
 
 using namespace readers;
 namespace chrono = std::chrono;
-
-constexpr double day_seconds = 86400;
 
 constexpr std::array<std::string_view, 12> month_names = {
     "january", "february", "march",     "april",   "may",      "june",
@@ -54,17 +53,13 @@ std::optional<Period> day_period(int year, int month, int day) {
 
 std::optional<Period> months_period(int year, int month, int count) {
   if (month < 1 || month > 12) return std::nullopt;
-  const chrono::year_month first = chrono::year(year) / month;
-  return Period{seconds_at(first / 1), seconds_at((first + chrono::months(count)) / 1)};
+  const int first = 12 * year + month - 1;
+  return Period{month_start(first), month_start(first + count)};
 }
 
-// Week 1 is the one with 4 January, and a week belongs to the year of its Thursday.
 std::optional<Period> week_period(int year, int week) {
-  const chrono::sys_days fourth = chrono::year(year) / 1 / 4;
-  const chrono::sys_days monday =
-      fourth - (chrono::weekday(fourth) - chrono::Monday) + chrono::weeks(week - 1);
-  if (chrono::year_month_day(monday + chrono::days(3)).year() != chrono::year(year)) return {};
-  return Period{seconds_at(monday), seconds_at(monday) + 7 * day_seconds};
+  const std::optional<double> start = week_start(year, week);
+  return start ? std::optional(Period{*start, *start + 7 * day_seconds}) : std::nullopt;
 }
 
 struct DateWords {
@@ -207,7 +202,7 @@ std::optional<Period> at_time_of_day(double midnight, std::string_view text) {
     return std::nullopt;
   }
   const double instant = (midnight + (clock - *zone)) + fraction;
-  return Period{instant, instant};
+  return Period{instant, instant, trim(text).empty() ? std::nullopt : zone};
 }
 
 // Where the time of day starts, or the end of the text.
@@ -246,8 +241,10 @@ std::optional<Period> parse_date(std::string_view text, const std::string& forma
   if (!day) return std::nullopt;
   const double instant = day->start + 3600 * fields.tm_hour + 60 * fields.tm_min + fields.tm_sec -
                          static_cast<double>(fields.tm_gmtoff);
-  return Period{instant, instant};
+  return Period{instant, instant, static_cast<int>(fields.tm_gmtoff)};
 }
+
+int month_of_name(std::string_view name) { return position_among(month_names, name); }
 
 std::string format_date(double seconds) {
   constexpr double year_0 = -62167219200;

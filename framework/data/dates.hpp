@@ -14,6 +14,7 @@ enum class DateOrder { day_month_year, month_day_year, year_month_day };
 struct Period {
   double start = 0;
   double end = 0;
+  std::optional<int> zone;  // seconds ahead of UTC, if the text says
 
   bool operator==(const Period&) const = default;
 };
@@ -24,6 +25,9 @@ std::optional<Period> parse_date(std::string_view text, DateOrder order);
 
 // Reads by the conversions of strptime, such as "%d%m%Y".
 std::optional<Period> parse_date(std::string_view text, const std::string& format);
+
+// From 1, for an English name or its first three letters or more; else 0.
+int month_of_name(std::string_view name);
 
 // ISO 8601: 2024-01-31 at midnight, else 2024-01-31T09:30:00, with a fraction where there is one.
 std::string format_date(double seconds);

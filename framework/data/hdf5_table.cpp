@@ -1,15 +1,16 @@
 // HDF5 datasets as columns: those of `dataset`, then those of the datasets that other keys name.
 #include <fmt/format.h>
 
-#include <array>
 #include <cstring>
 #include <memory>
 
 #include "framework/common/memory.hpp"
 #include "framework/data/characters.hpp"
+#include "framework/data/formats.hpp"
+#include "framework/data/hdf5_conventions.hpp"
+#include "framework/data/hdf5_file.hpp"
 #include "framework/data/limits.hpp"
-#include "framework/data/table.hpp"
-#include "framework/hdf5/handle.hpp"
+#include "framework/data/text.hpp"
 
 namespace placer::host::readers {
 namespace {
@@ -17,52 +18,24 @@ namespace {
 using hdf5::check;
 using hdf5::Handle;
 
-// H5I_BADID if there is nothing at the path.
-H5I_type_t object_type(hid_t group, const std::string& path) {
-  const hid_t id = H5Oopen(group, path.c_str(), H5P_DEFAULT);
-  return id < 0 ? H5I_BADID : H5Iget_type(Handle(id, "open an object"));
-}
-
-// The paths of the first datasets below a group; enough for a message, or to see that there is one.
-std::vector<std::string> datasets_in(hid_t group) {
-  std::vector<std::string> paths;
-  const auto visit = [](hid_t root, const char* path, const H5L_info_t* link,
-                        void* found) noexcept -> herr_t {
-    try {
-      auto& list = *static_cast<std::vector<std::string>*>(found);
-      if (link->type == H5L_TYPE_HARD && object_type(root, path) == H5I_DATASET)
-        list.emplace_back(path);
-      return list.size() < 40 ? 0 : 1;
-    } catch (const std::exception&) {
-      return -1;
-    }
-  };
-  check(H5Lvisit(group, H5_INDEX_NAME, H5_ITER_INC, visit, &paths), "list the datasets");
-  return paths;
-}
-
 std::string list_datasets(const std::vector<std::string>& paths) {
   std::string list;
   for (const std::string& path : paths) list += (list.empty() ? "" : ", ") + quote(path);
   return paths.empty() ? "The file has no datasets" : "Its datasets include " + list;
 }
 
-// Where a column's values are: one index of a dataset's last axis, or one member of its records.
+// Where a column's values are: one column of a dataset, or one member of its records.
 struct ColumnOrigin {
   std::size_t dataset = 0;
   std::size_t index = 0;
   std::size_t width = 1;
   std::string member;
-
-  std::size_t element(std::size_t row) const { return member.empty() ? row * width + index : row; }
 };
 
 class Hdf5Reader {
  public:
-  Hdf5Reader(Table& table, const DataSource& source)
-      : table_(table),
-        source_(source),
-        file_(H5Fopen(table.file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "open it as HDF5") {}
+  Hdf5Reader(hid_t file, Table& table, const DataSource& source)
+      : table_(table), source_(source), file_(file) {}
 
   void read() {
     std::string folder = source_.dataset.empty() ? "/" : source_.dataset;
@@ -88,7 +61,7 @@ class Hdf5Reader {
     const bool by_position = wanted_names(source_).empty();
     choose_columns(table_, source_, by_position ? "" : ". " + list_datasets(datasets_in(group)));
     check_memory();
-    for (const std::size_t position : table_.chosen.all()) {
+    for (const std::size_t position : table_.chosen.with_clues()) {
       if (table_.columns[position].kind == CellKind::text) {
         fill_strings(position);
       } else {
@@ -98,6 +71,10 @@ class Hdf5Reader {
   }
 
  private:
+  std::size_t element(const ColumnOrigin& origin, std::size_t row) const {
+    return axes_[origin.dataset].element(row, origin.member.empty() ? origin.index : 0);
+  }
+
   bool has_member(const std::string& name) const {
     return std::any_of(origins_.begin(), origins_.end(),
                        [&](auto& origin) { return origin.member == name; });
@@ -108,6 +85,8 @@ class Hdf5Reader {
     std::erase_if(paths, [&](auto& path) {
       return std::find(named.begin(), named.end(), path) != named.end();
     });
+    if (paths.size() > 1)
+      std::erase_if(paths, [&](auto& path) { return is_coordinate(group, path); });
     if (paths.size() != 1) {
       table_.refuse(
           "say which dataset to read with data.dataset, or name datasets in data.columns. " +
@@ -125,12 +104,10 @@ class Hdf5Reader {
 
   // The number of columns. Every dataset must have the rows of the first.
   std::size_t take_extent(hid_t dataset, const std::string& path) {
-    const Handle space(H5Dget_space(dataset), "read a dataset's shape");
-    std::array<hsize_t, H5S_MAX_RANK> extents{};
-    const int rank =
-        check(H5Sget_simple_extent_dims(space, extents.data(), nullptr), "read a dataset's shape");
     Table extent{.file = fmt::format("{}, dataset {}", table_.file, quote(path))};
-    const std::size_t width = extent.take_shape({extents.begin(), extents.begin() + rank});
+    const std::size_t width =
+        extent.take_shape(axes_.emplace_back(axes_of(dataset, source_, extent)).shape);
+    table_.notes.insert(table_.notes.end(), extent.notes.begin(), extent.notes.end());
     if (datasets_.empty()) {
       table_.rows = extent.rows;
       table_.series_length = extent.series_length;
@@ -151,11 +128,15 @@ class Hdf5Reader {
         table_.refuse(fmt::format("{} holds records, so it must have one dimension", quote(path)));
       add_members(type);
     } else {
+      const std::string units = text_attribute(dataset, "units");
+      const std::string calendar = text_attribute(dataset, "calendar");
       for (std::size_t i = 0; i < width; ++i) {
         const bool numbered = width > 1 && !name.empty();
         table_.columns.push_back({.name = numbered ? fmt::format("{}{}", name, i + 1) : name,
                                   .array = name,
-                                  .kind = kind_of_type(type, path)});
+                                  .kind = kind_of_type(type, path),
+                                  .units = units,
+                                  .calendar = calendar});
         origins_.push_back({datasets_.size(), i, width});
       }
     }
@@ -168,9 +149,12 @@ class Hdf5Reader {
       const std::unique_ptr<char, herr_t (*)(void*)> name(H5Tget_member_name(type, i),
                                                           H5free_memory);
       if (!name) hdf5::fail("read the name of a field");
-      const bool text = H5Tget_member_class(type, i) == H5T_STRING;
-      table_.columns.push_back(
-          {.name = name.get(), .kind = text ? CellKind::text : CellKind::number});
+      const H5T_class_t stored = H5Tget_member_class(type, i);
+      const bool is_number = stored == H5T_INTEGER || stored == H5T_FLOAT || stored == H5T_ENUM;
+      table_.columns.push_back({.name = utf8_or_latin1(name.get()),
+                                .kind = stored == H5T_STRING ? CellKind::text
+                                        : is_number          ? CellKind::number
+                                                             : CellKind::empty});
       origins_.push_back({datasets_.size(), static_cast<std::size_t>(i), 1, name.get()});
     }
   }
@@ -178,7 +162,7 @@ class Hdf5Reader {
   // A small file can declare a vast dataset, so the size is checked before anything is read.
   void check_memory() const {
     std::size_t widest = 0;
-    const std::vector<std::size_t> chosen = table_.chosen.all();
+    const std::vector<std::size_t> chosen = table_.chosen.with_clues();
     for (const std::size_t position : chosen) widest = std::max(widest, origins_[position].width);
     const double doubles =
         static_cast<double>(table_.rows) * static_cast<double>(2 * chosen.size() + widest + 2);
@@ -197,9 +181,19 @@ class Hdf5Reader {
       record = Handle(H5Tcreate(H5T_COMPOUND, H5Tget_size(type)), action);
       check(H5Tinsert(record, origin.member.c_str(), 0, type), action);
     }
-    check(H5Dread(datasets_[origin.dataset], record.valid() ? record : type, H5S_ALL, H5S_ALL,
-                  H5P_DEFAULT, buffer),
-          action);
+    const hid_t dataset = datasets_[origin.dataset];
+    try {
+      check(H5Dread(dataset, record.valid() ? record : type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer),
+            action);
+    } catch (const hdf5::Error&) {
+      const std::string filter = absent_filter(dataset);
+      if (filter.empty()) throw;
+      table_.refuse(fmt::format(
+          "{} is compressed with the filter {}, which this HDF5 library lacks. To convert it: read "
+          "it where it was written, or with h5py and hdf5plugin, and save it with "
+          "compression='gzip'",
+          table_.title(position), filter));
+    }
   }
 
   void fill_numbers(std::size_t position) {
@@ -207,11 +201,13 @@ class Hdf5Reader {
     if (!origin.member.empty() || buffered_dataset_ != origin.dataset) {
       buffer_.assign(table_.rows * origin.width, 0);
       read_whole(position, H5T_NATIVE_DOUBLE, buffer_.data());
+      if (origin.member.empty()) decode_numbers(datasets_[origin.dataset], source_, buffer_);
       buffered_dataset_ = origin.dataset;
     }
     std::vector<double>& numbers = table_.columns[position].numbers;
     numbers.resize(table_.rows);
-    for (std::size_t row = 0; row < table_.rows; ++row) numbers[row] = buffer_[origin.element(row)];
+    for (std::size_t row = 0; row < table_.rows; ++row)
+      numbers[row] = buffer_[element(origin, row)];
   }
 
   void fill_strings(std::size_t position) {
@@ -227,8 +223,8 @@ class Hdf5Reader {
     std::string text(table_.rows * origin.width * size, '\0');
     read_whole(position, type, text.data());
     for (std::size_t row = 0; row < table_.rows; ++row) {
-      const char* start = text.data() + origin.element(row) * size;
-      table_.columns[position].cells.push_back(trim({start, strnlen(start, size)}));
+      const char* start = text.data() + element(origin, row) * size;
+      table_.columns[position].cells.push_back(trim(utf8_or_latin1({start, strnlen(start, size)})));
     }
   }
 
@@ -241,27 +237,39 @@ class Hdf5Reader {
     strings.resize(table_.rows * origin.width);
     read_whole(position, type, static_cast<void*>(strings.data()));
     for (std::size_t row = 0; row < table_.rows; ++row) {
-      const char* text = strings[origin.element(row)];
-      table_.columns[position].cells.push_back(trim(text != nullptr ? text : ""));
+      const char* text = strings[element(origin, row)];
+      table_.columns[position].cells.push_back(trim(utf8_or_latin1(text != nullptr ? text : "")));
     }
   }
 
   Table& table_;
   const DataSource& source_;
-  Handle file_;
+  hid_t file_;
   std::vector<Handle> datasets_;
+  std::vector<ArrayAxes> axes_;  // of each dataset
   std::vector<ColumnOrigin> origins_;
   std::vector<double> buffer_;
   std::optional<std::size_t> buffered_dataset_;
 };
 
+// The arrays inside a pandas table can be read by their paths, so only a failure is laid to it.
+void read_open_file(hid_t file, Table& table, const DataSource& source) {
+  try {
+    Hdf5Reader(file, table, source).read();
+  } catch (const std::runtime_error&) {
+    if (!holds_pandas_table(file)) throw;
+    refuse_format(table.file, {"a pandas table (to_hdf)",
+                               "in Python, pandas.read_hdf(FILE).to_csv('data.csv')"});
+  }
+}
+
 }  // namespace
 
-Table read_hdf5_table(const std::string& file, const DataSource& source) {
+Table read_hdf5_table(std::string_view bytes, const std::string& file, const DataSource& source) {
   Table table{.file = file};
   const hdf5::Lock lock;
   try {
-    Hdf5Reader(table, source).read();
+    read_open_file(open_hdf5(file, bytes), table, source);
   } catch (const hdf5::Error& error) {
     table.refuse(error.what());
   }

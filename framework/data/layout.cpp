@@ -219,6 +219,7 @@ Layout lay_out(Sample sample, char separator, const DataSource& source) {
   if (layout.sample.empty()) return layout;
   std::vector<std::string> names = wanted_names(source);
   for (std::string& name : names) name = fold_name(name);
+  if (source.header != false) join_header_levels(layout.sample, names);
   find_header(layout, source, names);
   layout.has_wanted_names =
       !names.empty() && has_names({.cells = layout.names, .kinds = {CellKind::text}}, names);

@@ -45,6 +45,9 @@ struct Layout {
   bool header_in_doubt = false;
 };
 
+// Makes one row of a header with several levels. `wanted` are folded names.
+void join_header_levels(Sample& sample, const std::vector<std::string>& wanted);
+
 // Finds the header and the start of the data, given the separator.
 Layout lay_out(Sample sample, char separator, const DataSource& source);
 

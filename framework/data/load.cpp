@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <set>
@@ -9,25 +10,49 @@
 #include "framework/common/error.hpp"
 #include "framework/data/assemble.hpp"
 #include "framework/data/characters.hpp"
+#include "framework/data/formats.hpp"
 #include "framework/data/limits.hpp"
 #include "framework/data/text.hpp"
+#include "framework/data/unpack.hpp"
 
 namespace placer::host {
 namespace {
 
 namespace fs = std::filesystem;
 
-// The signature is at the start, or after a user block of 512, 1024, ... bytes, as in MATLAB's
-// files.
-bool is_hdf5(const fs::path& file) {
+std::string first_bytes(const fs::path& file) {
   std::error_code ignored;
-  if (!fs::is_regular_file(file, ignored)) return false;  // looking into a pipe would drain it
+  if (!fs::is_regular_file(file, ignored)) return {};  // looking into a pipe would drain it
+  std::string start(readers::signature_bytes, '\0');
   std::ifstream stream(file, std::ios::binary);
-  std::string start(8, '\0');
-  for (std::streamoff at = 0; at <= 65536; at = std::max<std::streamoff>(512, 2 * at)) {
-    if (stream.seekg(at).read(start.data(), 8) && start == "\x89HDF\r\n\x1a\n") return true;
+  start.resize(stream.read(start.data(), std::ssize(start)).gcount());
+  return start;
+}
+
+void refuse_idle_keys(const std::string& file, const DataSource& source, bool is_hdf5,
+                      bool is_workbook) {
+  if (!source.dataset.empty() && !is_hdf5) {
+    throw InputError(fmt::format(
+        "{}: data.dataset is set, but {}", file,
+        is_workbook ? "a workbook's sheet is chosen with data.sheet" : "this is not an HDF5 file"));
   }
-  return false;
+  if (source.sheet && !is_workbook) {
+    throw InputError(fmt::format("{}: data.sheet is set, but this is not an .xlsx workbook", file));
+  }
+}
+
+readers::Table read_unpacked(readers::Unpacked unpacked, DataSource source) {
+  using namespace readers;
+  if (unpacked.dataset_is_used) source.dataset.clear();
+  const std::string& file = unpacked.file;
+  std::string& bytes = unpacked.bytes;
+  refuse_idle_keys(file, source, is_hdf5(bytes), is_zip(bytes));
+  Table table = is_zip(bytes)    ? read_sheet_table(bytes, file, source)
+                : is_hdf5(bytes) ? read_hdf5_table(bytes, file, source)
+                : is_npy(bytes)  ? read_npy_table(bytes, file, source)
+                                 : read_text_table(std::move(bytes), file, source);
+  table.notes.insert(table.notes.begin(), unpacked.notes.begin(), unpacked.notes.end());
+  return table;
 }
 
 readers::Table read_table(const fs::path& file, const DataSource& source) {
@@ -36,14 +61,17 @@ readers::Table read_table(const fs::path& file, const DataSource& source) {
     throw InputError(fmt::format("{}: there is no such file. {}", file.string(),
                                  source.hint.empty() ? "Check data.file" : source.hint));
   }
-  if (is_hdf5(file)) return readers::read_hdf5_table(file.string(), source);
-  std::string bytes = read_bytes(file, readers::most_file_bytes);
-  if (!source.dataset.empty()) {
-    throw InputError(
-        fmt::format("{}: data.dataset is set, but this is not an HDF5 file", file.string()));
+  // Neither an HDF5 file nor one that is refused by its format is subject to the limit on size.
+  const std::string name = file.string();
+  const std::string start = first_bytes(file);
+  if (readers::is_hdf5(start) && !readers::is_zip(start) && !readers::is_gzip(start)) {
+    refuse_idle_keys(name, source, true, false);
+    return readers::read_hdf5_table({}, name, source);
   }
-  if (bytes.starts_with("\x93NUMPY")) return readers::read_npy_table(bytes, file.string(), source);
-  return readers::read_text_table(std::move(bytes), file.string(), source);
+  if (const auto format = readers::foreign_format(start, name))
+    readers::refuse_format(name, *format);
+  return read_unpacked(readers::unpack(read_bytes(file, readers::most_file_bytes), name, source),
+                       source);
 }
 
 Data load_file(const fs::path& file, const std::string& name, const DataSource& source) {
@@ -69,6 +97,11 @@ void append_data(Data& data, Data more, const fs::path& file, const fs::path& fi
   }
   std::move(more.series.begin(), more.series.end(), std::back_inserter(data.series));
   std::move(more.notes.begin(), more.notes.end(), std::back_inserter(data.notes));
+  for (Finding& finding : more.findings) {
+    if (std::ranges::count(data.findings, finding.kind, &Finding::kind) == 0) {
+      data.findings.push_back(std::move(finding));
+    }
+  }
 }
 
 void count_missing(Data& data, const DataSource& source) {

@@ -23,9 +23,9 @@ struct Data {
   std::vector<Finding> findings;
 };
 
-// Reads text tables, HDF5 datasets and .npy arrays, told apart by their content. There is at least
-// one series, and each has at least one step. Throws InputError with the file, the line, the cause
-// and the key that settles it. Several threads may load at once.
+// Reads text tables, workbooks, HDF5 datasets and .npy arrays, packed or not, told apart by their
+// content. There is at least one series, and each has at least one step. Throws InputError with the
+// file, the line, the cause and the key that settles it. Several threads may load at once.
 Data load_data(const DataSource& source);
 
 }  // namespace placer::host

@@ -8,9 +8,11 @@
 #include <cstring>
 #include <limits>
 
+#include "framework/data/calendar.hpp"
 #include "framework/data/characters.hpp"
 #include "framework/data/limits.hpp"
 #include "framework/data/table.hpp"
+#include "framework/data/text.hpp"
 
 namespace placer::host::readers {
 namespace {
@@ -24,6 +26,7 @@ struct NpyField {
   bool big_endian = false;
   double seconds = 1;  // in a datetime64's unit
   double ticks = 1;    // of that unit in `seconds`
+  int months = 0;      // in that unit, if it is months or years
 };
 
 struct NpyHeader {
@@ -41,7 +44,10 @@ bool take_time_unit(std::string_view unit, NpyField& field) {
     double seconds;
     double ticks;
   };
-  for (const Unit& known : {Unit{"[D]", 86400, 1},
+  field.months = unit == "[Y]" ? 12 : unit == "[M]" ? 1 : 0;
+  if (field.months > 0) return true;
+  for (const Unit& known : {Unit{"[W]", 7 * 86400, 1},
+                            {"[D]", 86400, 1},
                             {"[h]", 3600, 1},
                             {"[m]", 60, 1},
                             {"[s]", 1, 1},
@@ -135,7 +141,7 @@ class NpyHeaderParser {
 
   void add_field(std::string_view name, std::string_view dtype) {
     if (dtype.size() < 2 || header_.fields.size() == most_columns) damaged();
-    NpyField field{.name = std::string(name),
+    NpyField field{.name = utf8_or_latin1(name),
                    .type = dtype[1],
                    .offset = header_.fields.empty() ? 0 : header_.item_size(),
                    .big_endian = dtype[0] == '>'};
@@ -192,12 +198,17 @@ double npy_number(std::string_view bytes, const NpyField& field) {
   const std::size_t unused = 64 - 8 * field.size;
   const std::int64_t integer = static_cast<std::int64_t>(bits << unused) >> unused;
   if (field.type == 'M' && integer == std::numeric_limits<std::int64_t>::min()) return std::nan("");
+  if (field.months > 0) {
+    const std::int64_t months = std::clamp<std::int64_t>(integer, -100'000, 100'000) * field.months;
+    return months > -20'000 && months < 90'000 ? month_start(12 * 1970 + static_cast<int>(months))
+                                               : std::nan("");
+  }
   return static_cast<double>(integer) * field.seconds / field.ticks;
 }
 
 // Bytes, or UTF-32, padded with zeros.
 std::string npy_text(std::string_view bytes, const NpyField& field) {
-  if (field.type != 'U') return std::string(bytes.substr(0, bytes.find('\0')));
+  if (field.type != 'U') return utf8_or_latin1(bytes.substr(0, bytes.find('\0')));
   std::string text;
   for (; !bytes.empty(); bytes.remove_prefix(4)) {
     const std::uint64_t point = unsigned_from(bytes.substr(0, 4), field.big_endian) & 0x1fffff;
@@ -270,7 +281,8 @@ Table read_npy_table(std::string_view bytes, const std::string& file, const Data
     table.columns.push_back({.name = field.name, .kind = kind_of_field(field)});
   }
   choose_columns(table, source);
-  for (const std::size_t position : table.chosen.all()) fill_column(table, position, bytes, header);
+  for (const std::size_t position : table.chosen.with_clues())
+    fill_column(table, position, bytes, header);
   return table;
 }
 

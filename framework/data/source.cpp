@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "framework/common/error.hpp"
+#include "framework/data/calendar.hpp"
 #include "framework/data/characters.hpp"
 
 namespace placer::host {
@@ -117,6 +118,44 @@ std::string as_date_format(const DataValue& value) {
   return format;
 }
 
+bool as_percent(const DataValue& value) {
+  return as_choice<bool>(value, {{"number", false}, {"fraction", true}});
+}
+
+ColumnReference as_sheet(const DataValue& value) {
+  if (!std::holds_alternative<std::string>(value) && as_whole(value).value_or(0) == 0) {
+    expected("a sheet's name, or its position counted from 1");
+  }
+  return as_column(value);
+}
+
+TimeStep as_step(const DataValue& value) {
+  const std::optional<TimeStep> step = std::holds_alternative<bool>(value)
+                                           ? std::nullopt
+                                           : readers::parse_time_step(as_spelled(value));
+  if (!step)
+    expected(R"(a positive number, a duration such as "15 minutes" or "1 month", or "rows")");
+  return *step;
+}
+
+void set_time(DataSource& source, DataValues values) {
+  if (values.empty()) expected("at least one column");
+  source.time = as_column(values[0]);
+  source.time_parts.clear();
+  for (const DataValue& part : values.subspan(1)) source.time_parts.push_back(as_column(part));
+}
+
+void set_series(DataSource& source, DataValues values) {
+  source.is_one_series = lone_value(values) == DataValue(false);
+  source.series = source.is_one_series ? std::nullopt : std::optional(as_column(values[0]));
+}
+
+void set_missing(DataSource& source, DataValues values) {
+  source.has_no_sentinels = values.empty();
+  source.missing.clear();
+  for (const DataValue& value : values) source.missing.push_back(as_spelled(value));
+}
+
 template <auto member, auto convert>
 void set_one(DataSource& source, DataValues values) {
   source.*member = convert(lone_value(values));
@@ -130,10 +169,13 @@ void set_each(DataSource& source, DataValues values) {
 }
 
 constexpr std::array keys_of_data = {
-    DataKey{"file", "path or paths", "A text table, HDF5 file or .npy array; each file is a series",
+    DataKey{"file", "path or paths", "A table, workbook, HDF5 file or array; each file is a series",
             set_each<&DataSource::files, as_path, false>},
-    DataKey{"dataset", "string", "The dataset or group to read in an HDF5 file",
+    DataKey{"dataset", "string",
+            "The dataset or group of an HDF5 file, or the file in a zip archive",
             set_one<&DataSource::dataset, as_string>},
+    DataKey{"sheet", "string or integer", "The sheet of a workbook, by name or by position from 1",
+            set_one<&DataSource::sheet, as_sheet>},
     DataKey{"hint", "string", "How to get the file; shown when it is not there",
             set_one<&DataSource::hint, as_string>},
     DataKey{"columns", "column or columns", "The observations, by name or by position from 1",
@@ -142,17 +184,20 @@ constexpr std::array keys_of_data = {
             set_each<&DataSource::controls, as_column>},
     DataKey{"states", "column or columns", "Known true states",
             set_each<&DataSource::states, as_column>},
-    DataKey{"time", "column", "Dates or numbers; rows are put in their order",
-            set_one<&DataSource::time, as_column>},
-    DataKey{"series", "column", "Labels that split the rows into independent series",
-            set_one<&DataSource::series, as_column>},
+    DataKey{"time", "column or columns", "Dates or numbers; rows are put in their order", set_time},
+    DataKey{"step", "number or duration", "The time between steps; a time without a row is missing",
+            set_one<&DataSource::step, as_step>},
+    DataKey{"series", "column or false", "Labels that split the rows into independent series",
+            set_series},
     DataKey{"from", "date or number", "The first time to keep",
             set_one<&DataSource::from, as_spelled>},
     DataKey{"to", "date or number", "The last time to keep", set_one<&DataSource::to, as_spelled>},
     DataKey{"transform", "string", "log_return, log, difference or none; applies to observations",
             set_one<&DataSource::transform, as_transform>},
     DataKey{"missing", "strings or numbers", "More markers of a missing value, such as -999",
-            set_each<&DataSource::missing, as_spelled>},
+            set_missing},
+    DataKey{"percent", "string", "number if 1% is 1, or fraction if it is 0.01",
+            set_one<&DataSource::percent_as_fraction, as_percent>},
     DataKey{"encoding", "string", "The text's encoding, such as windows-1250",
             set_one<&DataSource::encoding, as_string>},
     DataKey{"separator", "string", "A character, tab, space, or none for one column",

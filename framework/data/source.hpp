@@ -18,18 +18,33 @@ using ColumnReference = std::variant<std::string, std::size_t>;
 
 enum class DataTransform { none, log_return, log, difference };
 
+// The time from one step to the next. Months differ in length, so they are a unit of their own.
+struct TimeStep {
+  enum class Unit { rows, column, seconds, months };
+
+  Unit unit = Unit::rows;
+  double count = 1;
+  std::string text;  // as it was given
+
+  bool operator==(const TimeStep&) const = default;
+};
+
 // The `[data]` keys that describe files; `data_keys` explains each. What is empty is detected.
 struct DataSource {
   std::vector<std::filesystem::path> files;
   std::string dataset;
+  std::optional<ColumnReference> sheet;  // by name or position, as a column is
   std::string hint;
 
   std::vector<ColumnReference> columns;
   std::vector<ColumnReference> controls;
   std::vector<ColumnReference> states;
   std::optional<ColumnReference> time;
+  std::vector<ColumnReference> time_parts;  // the rest of time = ["year", "month"]
+  std::optional<TimeStep> step;
   std::optional<ColumnReference> series;
-  std::string from;  // a date or a number, as text
+  bool is_one_series = false;  // series = false
+  std::string from;            // a date or a number, as text
   std::string to;
   DataTransform transform = DataTransform::none;
 
@@ -43,6 +58,8 @@ struct DataSource {
   std::optional<DateOrder> date_order;
   std::string date_format;
   std::vector<std::string> missing;
+  bool has_no_sentinels = false;  // missing = []
+  std::optional<bool> percent_as_fraction;
 
   bool operator==(const DataSource&) const = default;
 };

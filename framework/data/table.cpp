@@ -18,9 +18,16 @@ std::vector<std::size_t> Selection::values() const {
 std::vector<std::size_t> Selection::all() const {
   std::vector<std::size_t> positions = values();
   if (time) positions.push_back(*time);
+  positions.insert(positions.end(), time_parts.begin(), time_parts.end());
   if (series) positions.push_back(*series);
   std::sort(positions.begin(), positions.end());
   positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  return positions;
+}
+
+std::vector<std::size_t> Selection::with_clues() const {
+  std::vector<std::size_t> positions = all();
+  positions.insert(positions.end(), clues.begin(), clues.end());
   return positions;
 }
 
@@ -30,9 +37,22 @@ std::string Table::place(std::size_t row) const {
   return fmt::format("series {}, row {}", row / series_length + 1, row % series_length + 1);
 }
 
-std::string Table::title(std::size_t column) const {
+std::string Table::title(std::size_t column) const { return "column " + reference(column); }
+
+std::string Table::reference(std::size_t column) const {
   const std::string& name = columns[column].name;
-  return "column " + (name.empty() ? std::to_string(column + 1) : quote(name));
+  return name.empty() ? std::to_string(column + 1) : quote(name);
+}
+
+std::string Table::cell(std::size_t row, std::size_t column) const {
+  const Column& own = columns[column];
+  return own.is_text() ? std::string(own.cells[row]) : fmt::format("{}", own.numbers[row]);
+}
+
+void Table::warn(std::string kind, std::string_view cause, std::string advice) {
+  findings.push_back({.kind = std::move(kind),
+                      .cause = fmt::format("{}: {}", file, cause),
+                      .advice = std::move(advice)});
 }
 
 void Table::note(std::string_view text) { notes.push_back(fmt::format("{}: {}", file, text)); }

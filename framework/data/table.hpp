@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "framework/common/finding.hpp"
 #include "framework/data/cells.hpp"
 #include "framework/data/source.hpp"
 
@@ -25,13 +26,15 @@ class Strings {
   std::vector<std::size_t> ends_;
 };
 
-// Only the chosen columns are filled, with either cells or numbers.
+// Only the chosen columns and the clues are filled, with either cells or numbers.
 struct Column {
   std::string name;
   std::string array;  // the HDF5 dataset that it is one column of
   CellKind kind = CellKind::number;
   Strings cells;
   std::vector<double> numbers;  // seconds since 1970 if the kind is `date`
+  std::string units;            // netCDF's attributes
+  std::string calendar;
 
   bool is_text() const { return cells.size() > 0; }
 };
@@ -42,10 +45,15 @@ struct Selection {
   std::vector<std::size_t> controls;
   std::vector<std::size_t> states;
   std::optional<std::size_t> time;
+  std::vector<std::size_t> time_parts;  // the columns that data.time lists after its first
   std::optional<std::size_t> series;
+  // Unused columns that may hold times or labels of series, and so show a misreading.
+  std::vector<std::size_t> clues;
+  std::optional<std::size_t> unused_time;  // among them, without data.time
 
   std::vector<std::size_t> values() const;  // observations, controls and states
   std::vector<std::size_t> all() const;     // ascending, each once
+  std::vector<std::size_t> with_clues() const;
 };
 
 // What every reader makes of a file: rows in the file's order, not yet interpreted.
@@ -56,15 +64,19 @@ struct Table {
   std::size_t rows = 0;
   std::size_t series_length = 0;  // in a three-dimensional array, the rows of each series
   std::vector<std::string> notes;
+  std::vector<Finding> findings;
 
   // For text only.
   char separator = 0;
   std::vector<std::size_t> lines;
   std::optional<char> usual_decimal;  // the mark that the first rows show, in any column
 
-  std::string place(std::size_t row) const;     // line 12
-  std::string title(std::size_t column) const;  // column "HUF"
+  std::string place(std::size_t row) const;         // line 12
+  std::string title(std::size_t column) const;      // column "HUF"
+  std::string reference(std::size_t column) const;  // "HUF" or 3, as a key would name it
+  std::string cell(std::size_t row, std::size_t column) const;
   void note(std::string_view text);
+  void warn(std::string kind, std::string_view cause, std::string advice);
   [[noreturn]] void refuse(std::string_view cause) const;
   [[noreturn]] void refuse_line(std::size_t line, std::string_view cause) const;
   [[noreturn]] void refuse(std::size_t row, std::size_t column, std::string_view cause) const;
@@ -85,6 +97,8 @@ void choose_columns(Table& table, const DataSource& source, std::string_view adv
 
 Table read_text_table(std::string bytes, const std::string& file, const DataSource& source);
 Table read_npy_table(std::string_view bytes, const std::string& file, const DataSource& source);
-Table read_hdf5_table(const std::string& file, const DataSource& source);
+Table read_sheet_table(std::string_view bytes, const std::string& file, const DataSource& source);
+// Reads the file itself if `bytes` is empty.
+Table read_hdf5_table(std::string_view bytes, const std::string& file, const DataSource& source);
 
 }  // namespace placer::host::readers

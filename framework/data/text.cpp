@@ -13,6 +13,7 @@
 
 #include "framework/common/error.hpp"
 #include "framework/data/characters.hpp"
+#include "framework/data/formats.hpp"
 
 namespace placer::host {
 namespace {
@@ -31,14 +32,6 @@ constexpr std::array<Signature, 5> byte_order_marks = {{{"\xef\xbb\xbf", "UTF-8"
                                                         {"\0\0\xfe\xff"sv, "UTF-32BE"},
                                                         {"\xff\xfe", "UTF-16LE"},
                                                         {"\xfe\xff", "UTF-16BE"}}};
-
-constexpr std::array<Signature, 6> binary_formats = {
-    {{"PK\3\4", "a zip archive, such as .zip, .xlsx, .ods or .npz; unpack it or save it as CSV"},
-     {"\x1f\x8b", "compressed with gzip; unpack it with gunzip"},
-     {"\xd0\xcf\x11\xe0", "an .xls workbook; save it as CSV"},
-     {"PAR1\x15", "a Parquet file; save it as CSV"},
-     {"%PDF-", "a PDF document"},
-     {"\x89HDF", "an HDF5 file"}}};
 
 struct Conversion {
   std::string text;  // up to the first byte that is not valid
@@ -210,10 +203,14 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t most_bytes
   return bytes;
 }
 
+std::string utf8_or_latin1(std::string_view bytes) {
+  return valid_utf8_length(bytes) == bytes.size() ? std::string(bytes)
+                                                  : convert(bytes, "ISO-8859-1").text;
+}
+
 DecodedText decode_text(std::string bytes, std::string_view name, const std::string& encoding) {
-  for (const Signature& format : binary_formats) {
-    if (!bytes.starts_with(format.bytes)) continue;
-    throw InputError(fmt::format("{}: this is not text but {}", name, format.meaning));
+  if (const std::string_view format = readers::binary_format_name(bytes); !format.empty()) {
+    throw InputError(fmt::format("{}: this is not text but {}", name, format));
   }
   const auto* mark = std::find_if(byte_order_marks.begin(), byte_order_marks.end(),
                                   [&](const Signature& s) { return bytes.starts_with(s.bytes); });

@@ -10,6 +10,9 @@ namespace placer::host {
 // The whole of a file or pipe. Throws InputError if it cannot be read or is over `most_bytes`.
 std::string read_bytes(const std::filesystem::path& file, std::size_t most_bytes);
 
+// For names in binary formats, which say nothing of their encoding.
+std::string utf8_or_latin1(std::string_view bytes);
+
 struct DecodedText {
   std::string text;      // valid UTF-8 without a byte-order mark; every line end is '\n'
   std::string encoding;  // what the bytes were read as

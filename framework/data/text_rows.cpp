@@ -38,6 +38,7 @@ class RowCollector {
         source_(source),
         table_(table),
         chosen_(table.chosen.all()),
+        filled_(table.chosen.with_clues()),
         values_(table.chosen.values()) {
     // Rows may leave out remarks at their end, but a row short of a number may have shifted.
     for (std::size_t i = 0; i < layout.kinds.size(); ++i) {
@@ -189,10 +190,12 @@ class RowCollector {
     }
     if (!has_right_width(record)) refuse_width(record);
     for (const std::size_t line : empty_lines_) {
-      for (const std::size_t i : chosen_) table_.columns[i].cells.push_back("");
+      for (const std::size_t i : filled_) table_.columns[i].cells.push_back("");
       table_.lines.push_back(line);
     }
-    for (const std::size_t i : chosen_) table_.columns[i].cells.push_back(record.cells[i]);
+    for (const std::size_t i : filled_) {
+      table_.columns[i].cells.push_back(i < record.cells.size() ? record.cells[i] : "");
+    }
     table_.lines.push_back(record.line);
     table_.rows = table_.lines.size();
     empty_lines_.clear();
@@ -219,6 +222,7 @@ class RowCollector {
   const DataSource& source_;
   Table& table_;
   std::vector<std::size_t> chosen_;
+  std::vector<std::size_t> filled_;
   std::vector<std::size_t> values_;
   std::size_t least_cells_ = 0;
   bool only_values_ = true;       // no column has times, labels or anything else unused

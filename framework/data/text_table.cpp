@@ -126,6 +126,24 @@ void note_newest_first(const Layout& layout, Table& table) {
   }
 }
 
+// pandas calls a Series without a name 0, and writes every float with a point or an exponent.
+void doubt_leading_zero(const Layout& layout, const DataSource& source, Table& table) {
+  const Strings& cells = table.columns[0].cells;
+  if (source.header || !layout.names.empty() || table.columns.size() > 1 || cells.size() < 2 ||
+      cells[0] != "0") {
+    return;
+  }
+  const std::string cause =
+      fmt::format("the 0 on {} is read as a value, but may be the name that pandas gives a column",
+                  table.place(0));
+  const std::string advice =
+      "set data.header to true if it is a name, or to false if it is a value";
+  for (std::size_t row = 1; row < cells.size(); ++row) {
+    if (all_digits(cells[row])) return table.note(cause + "; " + advice);
+  }
+  table.warn("data_header", cause, advice);
+}
+
 void take_layout(const Layout& layout, Table& table) {
   if (layout.sample.empty()) table.refuse("there are no rows of data");
   if (layout.kinds.size() > most_columns) {
@@ -172,6 +190,7 @@ Table read_text_table(std::string bytes, const std::string& file, const DataSour
   choose_columns(table, source, advice);
   read_rows(body, layout, source, table);
   note_newest_first(layout, table);
+  doubt_leading_zero(layout, source, table);
   return table;
 }
 
