@@ -85,7 +85,7 @@ bool Run::selected_on_held_out() const {
 }
 
 bool Run::selected_on_held_out_noise() const {
-  return result && selected_on_held_out() && !settings.contains("data.test.steps");
+  return result && selected_on_held_out() && !result->judged;
 }
 
 bool Run::has_warning() const {

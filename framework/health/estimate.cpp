@@ -29,6 +29,12 @@ Symptoms total_of(const BatchTotals& totals) {
   return total;
 }
 
+// The standard deviation of one filter's estimate.
+double spread_of(const BatchTotals& totals) {
+  const auto filters = static_cast<double>(totals.log_likelihood.size());
+  return estimate_mean(totals.log_likelihood).se * std::sqrt(filters);
+}
+
 std::string advice_on_tails(const Examination& run) {
   return fmt::format(
       "a likelihood that keeps rising past the outermost particle, as a volatility model's does "
@@ -51,8 +57,13 @@ std::optional<std::string> many_collapsed_steps(const Examination& run, const Ba
   const std::size_t particles = run.plan.filter.particles;
   const double share =
       static_cast<double>(total.collapsed_steps) / static_cast<double>(total.steps);
-  // A small cloud collapses once or twice by chance.
-  if (share < most_collapsed_share || (total.collapsed_steps < 3 && particles < 200)) return {};
+  if (share < most_collapsed_share) return {};
+  // In a short series that share may be one hard step, which matters only if the estimate shows it.
+  // Too few filters cannot show it, but a large cloud does not collapse by chance.
+  if (total.collapsed_steps < 3 * run.filters) {
+    const bool shows = run.filters >= 4 ? spread_of(totals) > 1 : particles >= 1000;
+    if (!shows) return {};
+  }
   return fmt::format(
       "the weights collapsed at {:.0f}% of the steps, to an effective sample size below {:.2g} of "
       "{} particles, and most of all at {}",
@@ -76,7 +87,7 @@ std::optional<std::string> one_lost_step(const Examination& run, const BatchTota
 // An estimate with a variance of v lies about v / 2 below the log-likelihood.
 std::optional<std::string> wide_spread(const Examination& run, const BatchTotals& totals) {
   const auto filters = static_cast<double>(run.filters);
-  const double spread = estimate_mean(totals.log_likelihood).se * std::sqrt(filters);
+  const double spread = spread_of(totals);
   const double allowance = 1 + 4 / std::sqrt(filters);  // for the sample's own error
   if (!(spread * spread / 2 > allowance * tolerable_error(totals.symptoms[0].steps))) return {};
   const auto [lowest, highest] = std::ranges::minmax(totals.log_likelihood);

@@ -32,13 +32,15 @@ class RunningMean {
     ++count_;
   }
   // Adds the squared distance at each step in [first, end) where some of the truth is known.
-  void add_errors(const Tensor& estimate, const Tensor& truth, std::size_t first, std::size_t end) {
+  void add_errors(const Tensor& estimate, const Tensor& truth, const Coordinates& coordinates,
+                  std::size_t first, std::size_t end) {
     if (truth.empty() || estimate.shape != truth.shape) return;
     for (std::size_t step = first; step < end; ++step) {
       RunningMean squares;
       for (std::size_t k = 0; k < truth.shape[1]; ++k) {
         const double known = truth.row(step)[k];
-        if (!std::isnan(known)) squares.add(std::pow(estimate.row(step)[k] - known, 2));
+        if (std::isnan(known)) continue;
+        squares.add(std::pow(coordinates.difference(k, estimate.row(step)[k], known), 2));
       }
       if (squares.count_ > 0) add(squares.sum_);
     }
@@ -75,15 +77,16 @@ StoredInference infer_states(const Plan& plan, const Assembly& assembly,
         const Tensor& truth = series[index].states;
         const std::size_t trained =
             index < assembly.parts.training.size() ? assembly.parts.training[index].steps() : 0;
-        filtering.add_errors(one.filtering.mean, truth, 0, trained);
-        smoothing.add_errors(one.smoothing.mean, truth, 0, trained);
+        filtering.add_errors(one.filtering.mean, truth, one.state_coordinates, 0, trained);
+        smoothing.add_errors(one.smoothing.mean, truth, one.state_coordinates, 0, trained);
         const std::size_t steps = series[index].steps();
         const auto& parts = assembly.parts.test;
         const auto tested = std::ranges::lower_bound(parts, index, {}, &ScoredSteps::index);
         const std::size_t first_tested =
             tested != parts.end() && tested->index == index ? tested->first_step : steps;
-        held_out.add_errors(one.filtering.mean, truth, trained, first_tested);
-        test.add_errors(one.filtering.mean, truth, first_tested, steps);
+        held_out.add_errors(one.filtering.mean, truth, one.state_coordinates, trained,
+                            first_tested);
+        test.add_errors(one.filtering.mean, truth, one.state_coordinates, first_tested, steps);
         for (std::size_t step = 0; step < trained; ++step) {
           sample_size.add(one.effective_sample_size[step]);
         }

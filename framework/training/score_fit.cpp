@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "framework/training/assessment.hpp"
@@ -12,9 +13,8 @@ constexpr double score_ess_threshold = 0.5;
 
 // The first by name that is classical: unbiased copies with equal weights. Those of the user are
 // passed over, as the score must not depend on what else is on the plugin path.
-Plugin classical_resampler(const Registry& registry, const Plugin& bundled_proposal) {
+Plugin classical_resampler(const Registry& registry, const Registry& bundled) {
   constexpr std::uint64_t wanted = PLACER_UNBIASED | PLACER_ANCESTORS | PLACER_EQUAL_WEIGHTS;
-  const Registry bundled({.bundled = bundled_proposal.path().parent_path().parent_path()});
   for (const Registry* among : {&bundled, &registry}) {
     for (const std::string& name : among->names(Kind::resampler)) {
       Plugin plugin = among->find(Kind::resampler, name);
@@ -30,9 +30,12 @@ void score_by_filter(const Plan& plan, const Assembly& assembly, const Registry&
   const Setup setup{.steps = assembly.longest_steps(),
                     .particles = plan.score.particles,
                     .model = &assembly.model};
-  const Instance proposal(registry.find(Kind::proposal, "bootstrap"), {}, setup);
+  const Registry bundled = registry.bundled();
+  const bool is_bundled = std::ranges::count(bundled.names(Kind::proposal), "bootstrap") > 0;
+  const Instance proposal((is_bundled ? bundled : registry).find(Kind::proposal, "bootstrap"), {},
+                          setup);
   const Instance resampler(plan.score.resampler.empty()
-                               ? classical_resampler(registry, proposal.plugin())
+                               ? classical_resampler(registry, bundled)
                                : registry.find(Kind::resampler, plan.score.resampler),
                            {}, setup);
   const Filter filter(assembly.model.component(), proposal.component(), resampler.component(),

@@ -1,7 +1,8 @@
 /* With LD_PRELOAD, shows a process another machine:
  *
- *   MOCK_LOCKS   "none": flock fails as on a file system without locks; "local": it always
- * succeeds, as where a lock does not reach the other machines MOCK_HOST    the machine's name
+ *   MOCK_LOCKS   "none": flock fails, as on a file system without locks
+ *                "local": it always succeeds, as where a lock does not reach other machines
+ *   MOCK_HOST    the machine's name
  *   MOCK_CORES   FIRST-LAST: the affinity mask, on a machine of 16 cores
  *   MOCK_ROOT    a folder with proc/self/cgroup, proc/self/mountinfo and sys/fs/cgroup
  */
