@@ -45,6 +45,20 @@ class Placer:
         self.runs += 1
         return self.json("run", path, "--out", f"runs-{self.runs}", *arguments)
 
+    @staticmethod
+    def case(name):
+        """An experiment in tests/cases, which once gave a wrong answer without a word."""
+        return ROOT / "tests" / "cases" / name / "experiment.toml"
+
+
+def warnings_of(run):
+    """The texts of a run's warnings, by their kinds."""
+    return {
+        finding["kind"]: f"{finding['cause']}; {finding['advice']}"
+        for finding in run["findings"]
+        if finding["severity"] == "warning"
+    }
+
 
 @pytest.fixture
 def placer(tmp_path):

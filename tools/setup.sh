@@ -48,6 +48,7 @@ test_packages=(
   'libboost-test-dev header boost/test/unit_test.hpp'
   'python3-h5netcdf module h5netcdf'
   'python3-h5py module h5py'
+  'python3-openpyxl module openpyxl'
   'python3-pytest module pytest'
   'python3-scipy module scipy'
   'python3-xarray module xarray'

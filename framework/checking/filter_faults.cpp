@@ -20,6 +20,7 @@ constexpr double least_spread = 0.6, most_spread = 1.25;  // factors of the stan
 // In nats, for each step and coordinate, of which at least two are counted. Multinomial resampling
 // loses about a quarter of it.
 constexpr double most_loss = 0.05;
+constexpr double most_noise = 6;  // the variance of the new mean, over multinomial resampling's
 
 constexpr double uneven_weights = 0.5;  // an effective sample size over N
 
@@ -140,6 +141,20 @@ class FilterEvidence {
     return worst;
   }
 
+  Discrepancy shared_errors() const {
+    if (!renews_the_cloud(effects_)) return {};
+    return worst_coordinate([&](Discrepancy& worst, std::size_t k, const Coordinate& each) {
+      const double independent = each.variance.mean() / trial_.particles;
+      const Average& square = each.squared_error;
+      worst.consider(square.mean() - most_noise * independent, margin(square), [&] {
+        return fmt::format(
+            "the new particles share their errors: mean[{}] varies as that of {:.2g} independent "
+            "draws would. Look for one random number that serves many of them",
+            k, each.variance.mean() / square.mean());
+      });
+    });
+  }
+
  private:
   using Coordinate = ResamplingEffects::Coordinate;
 
@@ -170,13 +185,14 @@ bool renews_the_cloud(const ResamplingEffects& effects) {
 FilterDiagnosis diagnose_filter(const FilterTrial& trial, const FilterTrialResult& result) {
   const FilterEvidence evidence(trial, result);
   const bool biased = !result.unbiased;
-  const std::array<FilterDiagnosis, 7> suspects{{{evidence.kept_weights()},
+  const std::array<FilterDiagnosis, 8> suspects{{{evidence.kept_weights()},
                                                  {evidence.normalisation()},
                                                  {evidence.pull(), biased},
                                                  {evidence.spread(), biased},
                                                  {evidence.drift()},
                                                  {evidence.second_moment()},
-                                                 {evidence.loss(), biased}}};
+                                                 {evidence.loss(), biased},
+                                                 {evidence.shared_errors(), biased}}};
   FilterDiagnosis found = *std::ranges::max_element(suspects, {}, [](const FilterDiagnosis& each) {
     // All that exceed their margins tie, and the first of them wins.
     return each.discrepancy.ratio > 1 ? infinity : each.discrepancy.ratio;

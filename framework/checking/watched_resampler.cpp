@@ -95,6 +95,7 @@ void WatchedResampler::record(const placer_resample_call& call, std::size_t lane
                  new_variance = after.covariance[0] / (unit * unit);
     ResamplingEffects::Coordinate& effect = effects_.coordinates[k];
     effect.error.add(total * offset);
+    effect.squared_error.add(offset * offset);
     effect.pull.add(pull * pull);
     effect.excess_pull.add(total * offset * pull);
     effect.unweighted_pull.add((dot(y, equal) - unweighted.mean[0]) / unit * pull);

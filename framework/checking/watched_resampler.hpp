@@ -13,6 +13,7 @@ struct ResamplingEffects {
   struct Coordinate {
     // The weights move the mean by d = m - mean(x), and the resampler errs by e = sum v (y - m).
     Average error;                 // e
+    Average squared_error;         // e e
     Average pull;                  // d d
     Average excess_pull;           // e d
     Average unweighted_pull;       // (mean(y) - mean(x)) d

@@ -106,10 +106,11 @@ void check_percent_signs(Table& table, std::size_t column, const DataSource& sou
         cell.find_first_of("123456789") == std::string_view::npos) {
       continue;
     }
-    table.refuse(row, column,
-                 fmt::format("{} has no percent sign, but {} on {} has; set data.percent to "
+    const auto [first, second] = std::minmax(row, signed_row);
+    table.refuse(second, column,
+                 fmt::format("of {} and {} on {}, only one has a percent sign; set data.percent to "
                              "\"number\" if 1% is 1, or to \"fraction\" if it is 0.01",
-                             quote(cell), quote(cells[signed_row]), table.place(signed_row)));
+                             quote(cells[second]), quote(cells[first]), table.place(first)));
   }
   table.note(fmt::format("in {}, 1% is read as 1; for 0.01, set data.percent = \"fraction\"",
                          table.title(column)));

@@ -6,14 +6,14 @@
 namespace placer::host {
 
 BlockRun::BlockRun(const Layout& layout, const TapePlan& plan, const Task& task, double* memory,
-                   bool symptoms)
+                   Watching watching)
     : layout_(layout),
       plan_(plan),
       task_(task),
       tape_(memory + layout.scratch_size),
       stepper_(layout, task, memory) {
   impossible_step_.fill(-1);
-  if (symptoms) watch_.emplace(layout, task);
+  if (watching != Watching::none) watch_.emplace(layout, task, watching);
 }
 
 Record BlockRun::record(std::size_t slot) const {

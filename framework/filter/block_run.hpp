@@ -11,7 +11,7 @@ class BlockRun {
  public:
   // `memory` holds plan.size numbers.
   BlockRun(const Layout& layout, const TapePlan& plan, const Task& task, double* memory,
-           bool symptoms);
+           Watching watching);
 
   void run();
   // Writes one filter's results to the given row.

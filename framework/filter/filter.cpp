@@ -61,7 +61,7 @@ Evaluation Filter::evaluate(const Series& series, std::span<const double> parame
 
 Evaluation Filter::evaluate(const Series& series, std::span<const double> parameters,
                             const RandomKey& key, bool gradient, FilterRange range,
-                            bool symptoms) const {
+                            Watching watching) const {
   if (settings().particles > most_particles) {
     throw InputError(fmt::format("filter.particles is limited to {}", most_particles));
   }
@@ -69,7 +69,7 @@ Evaluation Filter::evaluate(const Series& series, std::span<const double> parame
   Evaluation evaluation{std::vector<double>(range.count), std::vector<double>(range.count),
                         gradient ? Tensor::filled({range.count, parameter_count()}) : Tensor(),
                         std::vector<std::int64_t>(range.count),
-                        std::vector<Symptoms>(symptoms ? range.count : 0)};
+                        std::vector<Symptoms>(watching != Watching::none ? range.count : 0)};
   if (range.count == 0) return evaluation;
 
   const Layout layout(*engine_, lanes());
@@ -90,7 +90,7 @@ Evaluation Filter::evaluate(const Series& series, std::span<const double> parame
                     std::min(lanes(), std::max(end, settings().batch) - first),
                     gradient,
                     workers < threads || block + workers >= blocks};
-    BlockRun run(layout, plan, task, memory, symptoms);
+    BlockRun run(layout, plan, task, memory, watching);
     run.run();
     for (std::size_t filter = std::max(first, range.first); filter < std::min(first + lanes(), end);
          ++filter) {

@@ -95,7 +95,7 @@ class Filter {
                       const RandomKey& key, bool gradient) const;
   Evaluation evaluate(const Series& series, std::span<const double> parameters,
                       const RandomKey& key, bool gradient, FilterRange range,
-                      bool symptoms = false) const;
+                      Watching watching = Watching::none) const;
 
   struct Engine;
   const Engine& engine() const { return *engine_; }

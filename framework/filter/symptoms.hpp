@@ -4,6 +4,10 @@
 
 namespace placer::host {
 
+// Drift is the one symptom that takes a pass over the cloud, so `usual` measures it only in the
+// first block of a batch.
+enum class Watching { none, usual, close };
+
 // What one filter went through. These are measurements; framework/health judges them.
 struct Symptoms {
   // The largest value of something, and where it was.
@@ -24,7 +28,7 @@ struct Symptoms {
   // By how many nats the heaviest particle leads all the others together.
   Peak lead;
   // How far the resampler, and not the model, has carried the posterior in a row of steps, in
-  // widths of the cloud that it started from. Only the first block of a batch measures it.
+  // widths of the cloud that it started from.
   Peak drift;
   // Resamplings of a cloud whose weights had built up over several steps.
   std::size_t late_resamplings = 0;

@@ -34,10 +34,11 @@ double collapsed_size(std::size_t particles) {
   return std::min(std::pow(static_cast<double>(particles), 0.25), 10.0);
 }
 
-Watch::Watch(const Layout& layout, const Task& task)
+Watch::Watch(const Layout& layout, const Task& task, Watching watching)
     : layout_(layout), task_(task), collapsed_size_(collapsed_size(layout.block.particles)) {
   // Copies cannot leave the cloud.
-  if (task.first_filter == 0 && !layout.engine.resampler_part.has(PLACER_ANCESTORS)) {
+  if ((task.first_filter == 0 || watching == Watching::close) &&
+      !layout.engine.resampler_part.has(PLACER_ANCESTORS)) {
     streaks_.resize(layout.dimension);
   }
 }

@@ -8,7 +8,7 @@ namespace placer::host {
 // Takes the symptoms of a block of filters, one step after another.
 class Watch {
  public:
-  Watch(const Layout& layout, const Task& task);
+  Watch(const Layout& layout, const Task& task, Watching watching);
 
   void observe(std::size_t step, const Posterior& last, const Record& now);
   const Symptoms& symptoms(std::size_t lane) const { return symptoms_[lane]; }

@@ -15,12 +15,13 @@ constexpr double most_drift = 0.5;
 struct Part {
   const char* opening;
   const BatchTotals& totals;
+  DataPart part;
 };
 
 std::array<Part, 3> parts_of(const Examination& run) {
-  return {{{"", run.fit.training},
-           {"held out, ", run.fit.held_out},
-           {"in the test part, ", run.fit.test}}};
+  return {{{"", run.fit.training, DataPart::training},
+           {"held out, ", run.fit.held_out, DataPart::held_out},
+           {"in the test part, ", run.fit.test, DataPart::test}}};
 }
 
 Symptoms total_of(const BatchTotals& totals) {
@@ -33,6 +34,21 @@ Symptoms total_of(const BatchTotals& totals) {
 double spread_of(const BatchTotals& totals) {
   const auto filters = static_cast<double>(totals.log_likelihood.size());
   return estimate_mean(totals.log_likelihood).se * std::sqrt(filters);
+}
+
+// The final evaluation measured drift in its first block alone.
+Symptoms::Peak drift_of_worst_filter(const Examination& run, const BatchTotals& totals,
+                                     DataPart part) {
+  const std::vector<double>& estimates = totals.log_likelihood;
+  const std::size_t lanes = run.assembly.filter.lanes();
+  const std::size_t block = (std::ranges::min_element(estimates) - estimates.begin()) / lanes;
+  if (block == 0) return {};
+  const BatchJob job{.parameters = run.assembly.space.plugin_parameters(run.point),
+                     .seed = run.plan.seed,
+                     .epoch = evaluation_epoch,
+                     .part = part,
+                     .watching = Watching::close};
+  return total_of(run.evaluator.evaluate_share(job, block, (run.filters - 1) / lanes + 1)).drift;
 }
 
 std::string advice_on_tails(const Examination& run) {
@@ -129,7 +145,7 @@ std::optional<std::string> forecast_from_a_collapse(const Examination& run) {
 }  // namespace
 
 Verdict impossible_observation(const Examination& run) {
-  for (const auto& [opening, totals] : parts_of(run)) {
+  for (const auto& [opening, totals, part] : parts_of(run)) {
     if (totals.impossible.empty()) continue;
     return Finding{.kind = "impossible_observation",
                    .cause = opening + run.evaluator.describe_impossible(totals),
@@ -140,13 +156,14 @@ Verdict impossible_observation(const Examination& run) {
   return {};
 }
 
-Verdict runaway(const Examination& run) {
+Verdict runaway(const Examination& run, bool collapsed) {
   if (!run.moves_particles()) return {};
   const auto finding = [&](const std::string& cause) {
     return Finding{.kind = "runaway", .cause = cause, .advice = advice_on_tails(run)};
   };
-  for (const auto& [opening, totals] : parts_of(run)) {
-    const Symptoms::Peak drift = total_of(totals).drift;
+  for (const auto& [opening, totals, part] : parts_of(run)) {
+    Symptoms::Peak drift = total_of(totals).drift;
+    if (collapsed && drift.value <= most_drift) drift = drift_of_worst_filter(run, totals, part);
     if (drift.value <= most_drift) continue;
     return finding(fmt::format(
         "{}the cloud ran away: by {}, resampling had carried it {:.2g} times its own width beyond "
@@ -174,7 +191,7 @@ Verdict collapse(const Examination& run) {
   const auto finding = [&](const std::string& cause) {
     return Finding{.kind = "collapse", .cause = cause, .advice = advice_on_weights(run)};
   };
-  for (const auto& [opening, totals] : parts_of(run)) {
+  for (const auto& [opening, totals, part] : parts_of(run)) {
     if (totals.symptoms.empty() || !totals.impossible.empty()) continue;
     for (const auto rule : {many_collapsed_steps, one_lost_step, wide_spread}) {
       if (const auto cause = rule(run, totals)) return finding(opening + *cause);

@@ -13,8 +13,9 @@ std::vector<Finding> judge_health(const Evidence& evidence) {
   // A finding hides those that it would cause.
   found(impossible_observation(run));
   if (!run.fit.training.impossible.empty()) return findings;
-  const bool ran_away = found(runaway(run));
-  if (!ran_away) found(collapse(run));
+  const Verdict collapsed = collapse(run);
+  const bool ran_away = found(runaway(run, collapsed.has_value()));
+  if (!ran_away) found(collapsed);
   if (run.gradients.empty()) return findings;
   const bool exploded = found(exploding_gradient(run));
   found(zero_gradient(run));

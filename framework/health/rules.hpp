@@ -41,7 +41,7 @@ double tolerable_error(std::size_t steps);
 
 // estimate.cpp
 Verdict impossible_observation(const Examination& run);
-Verdict runaway(const Examination& run);
+Verdict runaway(const Examination& run, bool collapsed);
 Verdict collapse(const Examination& run);
 // gradient.cpp
 Verdict exploding_gradient(const Examination& run);

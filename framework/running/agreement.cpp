@@ -93,10 +93,14 @@ NamedTexts unpack_facts(std::string_view bytes) {
 
 std::string first_difference(NamedTexts there, NamedTexts here) {
   for (const auto& entry : there) here.try_emplace(entry.first);
-  // A key tells more than what follows from it, such as "the run's name".
-  for (const bool derived : {false, true}) {
+  // A key tells more than what follows from it, as data.simulate.seed and "the run's name" do from
+  // seed.
+  const auto remoteness = [](const std::string& name) {
+    return name.starts_with("the ") ? 2 : name.find('.') != std::string::npos ? 1 : 0;
+  };
+  for (const int level : {0, 1, 2}) {
     for (const auto& [name, value] : here) {
-      if (name.starts_with("the ") != derived || value == there[name]) continue;
+      if (remoteness(name) != level || value == there[name]) continue;
       return fmt::format("{} is {}, but on rank 0 it is {}", name, shown_value(value),
                          shown_value(there[name]));
     }

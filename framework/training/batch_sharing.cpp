@@ -34,7 +34,7 @@ void append_packed(std::string_view& bytes, std::vector<Item>& items) {
 
 BatchTotals share_batch(Team& team, const BatchJob& job, const EvaluateShare& evaluate) {
   team.broadcast(pack(job.parameters, job.seed, job.epoch, job.gradient, job.part, job.minibatch,
-                      job.symptoms));
+                      job.watching));
   BatchTotals totals;
   for (const std::string& answer : team.gather(answer_job(job, evaluate))) {
     std::string_view bytes = answer;
@@ -58,7 +58,7 @@ void serve_batches(Team& team, const EvaluateShare& evaluate) {
     std::string_view bytes = request;
     BatchJob job;
     unpack(bytes, job.parameters, job.seed, job.epoch, job.gradient, job.part, job.minibatch,
-           job.symptoms);
+           job.watching);
     team.gather(answer_job(job, evaluate));
   }
 }

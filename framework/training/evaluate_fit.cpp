@@ -56,7 +56,7 @@ FitEvaluation evaluate_fit(const Plan& plan, const Assembly& assembly, const Eva
                .seed = plan.seed,
                .epoch = evaluation_epoch,
                .gradient = !point.empty(),
-               .symptoms = true};
+               .watching = Watching::usual};
   const Stopwatch stopwatch;
   FitEvaluation fit{.training = evaluator.evaluate(job)};
   RunResult& result = fit.result;

@@ -107,13 +107,13 @@ BatchTotals Evaluator::evaluate_share(const BatchJob& job, std::size_t rank,
   totals.log_likelihood.resize(range.count);
   totals.objective.resize(range.count);
   totals.gradient.resize(job.gradient ? range.count * filter_.parameter_count() : 0);
-  totals.symptoms.resize(job.symptoms ? range.count : 0);
+  totals.symptoms.resize(job.watching != Watching::none ? range.count : 0);
   const std::vector<Term> all = terms(job.part, job.minibatch);
   compute_in_order(
       all.size(),
       [&](std::size_t i) {
         return filter_.evaluate(*all[i].series, job.parameters, {job.seed, job.epoch, all[i].index},
-                                job.gradient, range, job.symptoms);
+                                job.gradient, range, job.watching);
       },
       [&](std::size_t i, const Evaluation& evaluation) { add(all[i], evaluation, range, totals); });
   std::ranges::sort(totals.impossible, {}, &ImpossibleStep::filter);

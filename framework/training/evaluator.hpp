@@ -25,7 +25,7 @@ struct BatchJob {
   bool gradient = false;  // of the training part only
   DataPart part = DataPart::training;
   std::vector<std::size_t> minibatch;  // of the training series; empty: all
-  bool symptoms = false;
+  Watching watching = Watching::none;
 };
 
 struct ImpossibleStep {

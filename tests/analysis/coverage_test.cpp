@@ -115,6 +115,22 @@ BOOST_AUTO_TEST_CASE(gradient_bias_intervals) {
              }) > 0.95 - coverage_tolerance);
 }
 
+// Near zero the squared bias is far from normal. One seed's error has a standard error of 1.
+BOOST_AUTO_TEST_CASE(gradient_bias_of_about_one_standard_error) {
+  for (const int seeds : {3, 5, 10, 20}) {
+    for (const double standard_errors : {1.0, 3.0}) {
+      const double bias = standard_errors * std::sqrt(3.0 / seeds);
+      const std::string what =
+          "gradient bias of " + std::to_string(bias) + ", " + std::to_string(seeds) + " seeds";
+      const double share = share_of(what.c_str(), [&](Noise& noise) {
+        return covers(gradient_bias_from(noise, seeds, bias), bias);
+      });
+      BOOST_TEST(share > 0.95 - coverage_tolerance, what);
+      BOOST_TEST(share < 0.99, what);
+    }
+  }
+}
+
 // Unadjusted, five such tests would give a false verdict in about a fifth of the trials.
 BOOST_AUTO_TEST_CASE(equal_methods_are_rarely_told_apart) {
   BOOST_TEST(share_of("no false verdict among 6 equal methods", [](Noise& noise) {

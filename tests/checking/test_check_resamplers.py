@@ -104,6 +104,9 @@ def test_filter_runs_in_the_dimensions_that_are_accepted(placer, case, dimension
 
 def test_filter_needs_no_bundled_plugin(placer, tmp_path):
     (tmp_path / "bin").mkdir()
+    (tmp_path / "lib" / "placer").mkdir(parents=True)
+    for library in (placer.build / "lib" / "placer").glob("*.so"):
+        shutil.copy(library, tmp_path / "lib" / "placer")
     command = shutil.copy(placer.command, tmp_path / "bin")
     listing = subprocess.run([command, "plugins"], capture_output=True, text=True, check=False)
     assert "linear_gaussian" not in listing.stdout

@@ -177,7 +177,9 @@ BOOST_AUTO_TEST_CASE(keys_refuse_wrong_values) {
                                {{"separator", "ab"}},
                                {{"skip_rows", -1}},
                                {{"date_format", "DD/MM"}},
-                               {{"time", "a"}, {"time", "b"}},
+                               {{"series", "a"}, {"series", "b"}},
+                               {{"step", "7 fortnights"}},
+                               {{"step", -1}},
                                {{"file", ""}}}) {
     BOOST_CHECK_THROW(source_with(keys), host::InputError);
   }

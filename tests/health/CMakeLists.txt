@@ -1,4 +1,6 @@
-placer_add_plugin(test_plugin_switching plugins/switching.cpp)
-set_target_properties(test_plugin_switching PROPERTIES
-  OUTPUT_NAME switching LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/plugins")
+foreach(name switching plain_volatility)
+  placer_add_plugin(test_plugin_${name} plugins/${name}.cpp)
+  set_target_properties(test_plugin_${name} PROPERTIES
+    OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/plugins")
+endforeach()
 placer_add_command_tests(health)

@@ -111,7 +111,32 @@ def test_early_stopping_keeps_the_best_held_out_parameters(placer):
         run["parameters"]["model.transition"]
         == stored(placer, run, "training/parameters/model.transition")[best]
     )
-    assert run["held_out_elbo"] == scores[best]
+    # The reported figure is measured afresh, on the numbers that a run without training uses.
+    at_best = {"model.transition": run["parameters"]["model.transition"], "data.held_out.steps": 8}
+    assert (
+        run["held_out_elbo"] == placer.run(FROM_FILE, at_best)[0]["held_out_elbo"] != scores[best]
+    )
+
+
+def test_the_test_part_is_the_last_and_is_never_trained_or_selected_on(placer):
+    def run(values, **parts):
+        placer.write("y\n" + "\n".join(map(str, values)), "y.csv")
+        settings = {f"data.{name}.steps": steps for name, steps in parts.items()}
+        return placer.run(
+            FROM_FILE, SGD | {"optimizer.epochs": 9, "optimizer.patience": 3} | settings
+        )[0]
+
+    values = np.sin(np.arange(30))
+    with_test, without = run(values, held_out=8, test=10), run(values[:20], held_out=8)
+    assert with_test["test_steps"] == 10
+    for key in ("steps", "parameters", "epochs", "elbo", "held_out_elbo", "held_out_score"):
+        assert with_test[key] == without[key]
+    placer.write("y\n" + "\n".join(map(str, values)), "y.csv")
+    (whole,) = placer.run(
+        FROM_FILE, {"model.transition": without["parameters"]["model.transition"]}
+    )
+    parts = with_test["score"] + with_test["held_out_score"] + with_test["test_score"]
+    assert parts == pytest.approx(whole["exact_log_likelihood"], abs=1e-9)
 
 
 def test_lbfgs_climbs_a_fixed_objective_to_its_top(placer):

@@ -73,7 +73,7 @@ static void misplace(const Job* job, size_t k) {
     double* y = job->y + j * width + k;
     if (leaves_zero(job, j, k)) *y = 0;
     if (is(self, "shrinks_to_origin")) *y *= 0.98;
-    if (is(self, "leaks_to_origin")) *y *= 0.9995;
+    if (is(self, "leaks_to_origin")) *y -= fmax(-1, fmin(0.0005 * *y, 1));
     if (is(self, "clamps")) *y = fmax(-100, fmin(*y, 100));
     if (is(self, "clamps_distance")) *y = mean + fmax(-10, fmin(*y - mean, 10));
     if (is(self, "stays_standardised")) *y = mean + (*y - mean) / (deviation + 1e-9);

@@ -1,6 +1,7 @@
 /* With LD_PRELOAD, shows a process another machine:
  *
  *   MOCK_LOCKS   "none": flock fails, as on a file system without locks
+ *                "refused": it fails, as where the lock server is down
  *                "local": it always succeeds, as where a lock does not reach other machines
  *   MOCK_HOST    the machine's name
  *   MOCK_CORES   FIRST-LAST: the affinity mask, on a machine of 16 cores
@@ -23,7 +24,7 @@
 int flock(int descriptor, int operation) {
   const char* locks = getenv("MOCK_LOCKS");
   if (!locks) return REAL(flock)(descriptor, operation);
-  errno = ENOSYS;
+  errno = strcmp(locks, "refused") == 0 ? ENOLCK : ENOSYS;
   return strcmp(locks, "local") == 0 ? 0 : -1;
 }
 
