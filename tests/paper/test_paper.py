@@ -5,6 +5,7 @@ import math
 import h5py
 import numpy as np
 import pytest
+from conftest import warnings_of
 
 LGSSM = ("model.transition", "model.observation")
 VOLATILITY = ("model.mu", "model.phi", "model.sigma_x")
@@ -79,6 +80,7 @@ def test_both_resamplers_learn_the_linear_gaussian_model(placer):
     multinomial, placement = study(placer, "lgssm")
     for run in (multinomial, placement):
         assert -83.4291 - 0.25 < run["exact_log_likelihood"] < -83.4290
+        assert not warnings_of(run)
 
 
 def test_optimal_placement_learns_the_better_proposal(placer):
@@ -86,12 +88,14 @@ def test_optimal_placement_learns_the_better_proposal(placer):
     assert round(placement["exact_log_likelihood"], 4) == -138.3400
     assert placement["elbo"] >= -139.0
     assert placement["elbo"] >= multinomial["elbo"] + 2
+    assert not warnings_of(multinomial) | warnings_of(placement)
 
 
 def test_optimal_placement_reaches_the_higher_elbo_on_eur_huf(placer, ecb_file):
     multinomial, placement = study(placer, "eur_huf", {"data.file": ecb_file})
     assert placement["elbo"] >= -663
     assert placement["elbo"] > multinomial["elbo"]
+    assert not warnings_of(multinomial) | warnings_of(placement)
 
 
 def test_without_the_rates_the_run_says_how_to_get_them(placer):
