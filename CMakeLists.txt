@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(Placer VERSION 1.0.0 LANGUAGES C CXX
+project(Placer VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "A research framework for differentiable particle filters")
 
 # CMake 3.30 leaves it to Boost's own package to find Boost.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "framework/common/order_statistics.hpp"
 #include "framework/health/rules.hpp"
 
 namespace placer::host::health {
@@ -34,6 +35,19 @@ Symptoms total_of(const BatchTotals& totals) {
 double spread_of(const BatchTotals& totals) {
   const auto filters = static_cast<double>(totals.log_likelihood.size());
   return estimate_mean(totals.log_likelihood).se * std::sqrt(filters);
+}
+
+// A cloud may stray for a while, to catch up with the state. One that runs away does so in most
+// filters, and unless its weights collapse, it gains likelihood that the model does not have.
+bool drift_is_harmless(const Examination& run, const BatchTotals& totals, DataPart part) {
+  const RunResult& result = *run.record.summary.result;
+  const MeanEstimate score = part == DataPart::training ? result.score
+                             : part == DataPart::test   ? result.test_score
+                                                        : result.held_out_score;
+  if (estimate_mean(totals.log_likelihood).mean < score.mean) return true;
+  std::vector<double> drifts(std::min(run.filters, run.assembly.filter.lanes()));
+  for (std::size_t i = 0; i < drifts.size(); ++i) drifts[i] = totals.symptoms[i].drift.value;
+  return median(drifts) <= most_drift / 2;
 }
 
 // The final evaluation measured drift in its first block alone.
@@ -164,7 +178,7 @@ Verdict runaway(const Examination& run, bool collapsed) {
   for (const auto& [opening, totals, part] : parts_of(run)) {
     Symptoms::Peak drift = total_of(totals).drift;
     if (collapsed && drift.value <= most_drift) drift = drift_of_worst_filter(run, totals, part);
-    if (drift.value <= most_drift) continue;
+    if (drift.value <= most_drift || (!collapsed && drift_is_harmless(run, totals, part))) continue;
     return finding(fmt::format(
         "{}the cloud ran away: by {}, resampling had carried it {:.2g} times its own width beyond "
         "where the model had put it, so the estimate is not that of this model",

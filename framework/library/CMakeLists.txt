@@ -8,7 +8,7 @@ target_compile_options(placer_framework PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(placer_framework PRIVATE placer_running)
 target_link_options(placer_framework PRIVATE
   "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
-# A minor release may add members to the header's structs.
+# Programs that were linked against 1.0 go on working, so the header's structs never change.
 set_target_properties(placer_framework PROPERTIES
-  OUTPUT_NAME placer SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  OUTPUT_NAME placer SOVERSION 1.0
   LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")

@@ -37,6 +37,18 @@ def test_a_cloud_that_runs_away_without_an_exact_likelihood(placer):
     assert_all_warn(runs, "runaway", "the cloud ran away")
 
 
+@pytest.mark.parametrize("tail_scale", ["auto", 1])
+def test_a_cloud_that_runs_away_once_in_a_long_series(placer, tail_scale):
+    returns = [0.4 * math.sin(step * step + 1) for step in range(1000)]
+    returns[400:412] = [0] * 12
+    settings = {"data.file": str(placer.write("y\n" + "\n".join(map(str, returns)), "y.csv"))}
+    settings |= {"model.plugin": "plain_volatility", "resampler.tail_scale": tail_scale}
+    runs = placer.run(
+        placer.case("unchanged_prices"), SEEDS | NO_SCORE | settings, "--plugin-path", PLUGINS
+    )
+    assert_all_warn(runs, "runaway", "by step 4")
+
+
 def test_a_collapse_at_an_outlier(placer):
     assert_all_warn(placer.run(placer.case("outlier_forecast"), SEEDS), "collapse", "step 4")
 

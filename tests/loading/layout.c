@@ -241,4 +241,13 @@ FIELD(placer_step_call, host, 72, 8);
 MAY_GROW(placer_optimizer, 24);
 FIELD(placer_optimizer, state_count, 8, 8);
 FIELD(placer_optimizer, step, 16, 8);
+
+#ifdef PLACER_COORDINATES_ID /* since 1.1 */
+CONSTANT(PLACER_ANGLE, 1);
+MAY_GROW(placer_coordinate, 16);
+FIELD(placer_coordinate, properties, 8, 8);
+MAY_GROW(placer_coordinates, 24);
+FIELD(placer_coordinates, state, 8, 8);
+FIELD(placer_coordinates, observation, 16, 8);
+#endif
 /* NOLINTEND(bugprone-sizeof-expression) */
