@@ -15,7 +15,7 @@ endfunction()
 # prepares or reports on runs, is compiled as one file with little optimisation, to build quickly.
 function(placer_add_part name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "COLD" "" "PUBLIC;PRIVATE")
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   # The kernels are a library of their own, so that a package can have one for each CPU.
   if(name STREQUAL "kernels")
     add_library(placer_${name} SHARED ${sources})

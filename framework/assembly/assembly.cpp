@@ -69,7 +69,7 @@ Filter make_filter(const Plan& plan, const Instance& model, const Instance& prop
   try {
     return {model.component(), proposal.component(), resampler.component(), plan.filter};
   } catch (const InputError& error) {
-    plan.refuse(plan.filter.method == Method::standard ? "proposal.plugin" : "filter.method",
+    plan.refuse(plan.filter.method == "standard" ? "proposal.plugin" : "filter.method",
                 error.what());
   }
 }

@@ -8,7 +8,7 @@
 #include "framework/common/memory.hpp"
 #include "framework/experiment/document.hpp"
 #include "framework/filter/direct.hpp"
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host {
 namespace {

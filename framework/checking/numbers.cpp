@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host::checking {
 

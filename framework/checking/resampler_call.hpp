@@ -3,7 +3,7 @@
 #include <atomic>
 
 #include "framework/checking/target.hpp"
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host::checking {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "framework/common/finding.hpp"
-#include "framework/data/series.hpp"
+#include "framework/common/series.hpp"
 #include "framework/data/source.hpp"
 
 namespace placer::host {

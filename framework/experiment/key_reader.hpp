@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <initializer_list>
 #include <limits>
 #include <set>
@@ -40,6 +41,10 @@ class KeyReader {
   template <class Enumeration>
   void choice(const std::string& key, Enumeration& target, const std::vector<std::string>& names) {
     target = static_cast<Enumeration>(choice_index(key, static_cast<std::size_t>(target), names));
+  }
+  void choice(const std::string& key, std::string& target, const std::vector<std::string>& names) {
+    const auto fallback = std::ranges::find(names, target) - names.begin();
+    target = names[choice_index(key, static_cast<std::size_t>(fallback), names)];
   }
 
   void record(const std::string& key, std::string toml) { resolved_[key] = std::move(toml); }

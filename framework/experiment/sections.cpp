@@ -47,7 +47,7 @@ FilterSettings read_filter(KeyReader& reader) {
   read_particles(reader, "filter.particles", filter.particles, 1);
   reader.count("filter.batch", filter.batch, 1, limits::batch);
   reader.real("filter.ess_threshold", filter.ess_threshold, 0, 1);
-  reader.choice("filter.method", filter.method, {"standard", "marginal", "auxiliary"});
+  reader.choice("filter.method", filter.method, method_names());
   reader.choice("filter.objective", filter.objective,
                 {"elbo", "squared_error", "state_log_likelihood"});
   reader.positive("filter.state_bandwidth", filter.state_bandwidth);

@@ -17,7 +17,7 @@ BlockRun::BlockRun(const Layout& layout, const TapePlan& plan, const Task& task,
 }
 
 Record BlockRun::record(std::size_t slot) const {
-  return {layout_, Carver(tape_ + slot * layout_.record_size)};
+  return {layout_, tape_ + slot * layout_.record_size};
 }
 
 // Holds the posterior at the end of `segment`.
@@ -32,8 +32,7 @@ std::size_t BlockRun::segment_start(std::size_t segment) const {
 
 Posterior BlockRun::before(std::size_t segment) const {
   if (segment == 0) return {};
-  Carver memory(checkpoint(segment - 1));
-  return {layout_, memory};
+  return {layout_, checkpoint(segment - 1)};
 }
 
 void BlockRun::tally(std::size_t step, const StepResult& result) {

@@ -88,23 +88,24 @@ StepData::StepData(const Part& model, const placer_dimensions& dimensions, const
 
 placer_call StepData::call(const placer_block& block, std::size_t step, const double* parameters,
                            std::size_t known) const {
-  const std::size_t steps = series_.steps();
-  const auto observation = [&, end = std::min(known, steps)](std::size_t at) {
-    return at < end ? series_.observations.values.data() + at * dimensions_.observation
+  const std::size_t first = series_.first_step, steps = series_.steps();
+  const auto observation = [&, end = std::min(known, first + steps)](std::size_t at) {
+    return at < end ? series_.observations.values.data() + (at - first) * dimensions_.observation
                     : unknown_.data();
   };
-  return {
-      .size = sizeof(placer_call),
-      .block = block,
-      .step = step,
-      .parameters = parameters,
-      .observation = observation(step),
-      .previous_observation = observation(step - 1),
-      .control = series_.controls.values.data() + std::min(step, steps - 1) * dimensions_.control};
+  return {.size = sizeof(placer_call),
+          .block = block,
+          .step = step,
+          .parameters = parameters,
+          .observation = observation(step),
+          .previous_observation = observation(step - 1),
+          .control = series_.controls.values.data() +
+                     std::min(step - first, steps - 1) * dimensions_.control};
 }
 
 bool StepData::observed(std::size_t step) const {
-  const double* const row = series_.observations.values.data() + step * dimensions_.observation;
+  const double* const row =
+      series_.observations.values.data() + (step - series_.first_step) * dimensions_.observation;
   return !std::all_of(row, row + dimensions_.observation, [](double y) { return std::isnan(y); });
 }
 

@@ -6,7 +6,7 @@
 
 #include "framework/common/error.hpp"
 #include "framework/filter/layout.hpp"
-#include "framework/filter/services.hpp"
+#include "framework/services/threads.hpp"
 
 namespace placer::host {
 

@@ -1,8 +1,10 @@
 #include "framework/filter/engine.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "framework/common/error.hpp"
+#include "framework/filter/method.hpp"
 #include "framework/kernels/weights.hpp"
 
 namespace placer::host {
@@ -24,57 +26,26 @@ std::size_t choose_lanes(const FilterSettings& settings, std::size_t dimension) 
   return small && settings.batch >= width ? width : 1;
 }
 
-void check_densities(const Filter::Engine& engine) {
-  const bool marginal = engine.settings.method == Method::marginal;
-  if (!engine.model.transition_density && (engine.guided || marginal)) {
-    throw InputError(fmt::format(
-        "{} needs the density of the transition, and {} has none (is its noise singular?); use {}",
-        engine.guided ? engine.proposal_part.title() : "the marginal filter",
-        engine.model_part.title(),
-        engine.guided ? "the bootstrap proposal" : "filter.method = \"standard\""));
+const Method& method_named(const std::string& name) {
+  for (const Method* method : methods()) {
+    if (method->name == name) return *method;
   }
-  if (marginal && engine.guided && !engine.proposal_density) {
-    throw InputError(fmt::format(
-        "the marginal filter needs the density of {}, which has none; use filter.method = "
-        "\"standard\"",
-        engine.proposal_part.title()));
-  }
-}
-
-void check_method(const Filter::Engine& engine) {
-  const Method method = engine.settings.method;
-  if (method == Method::marginal &&
-      !engine.resampler_part.has(PLACER_ANCESTORS | PLACER_UNBIASED | PLACER_EQUAL_WEIGHTS)) {
-    throw InputError(fmt::format(
-        "the marginal filter needs ancestors drawn in proportion to their weights, which {} does "
-        "not give; choose an unbiased resampler that copies particles with equal weights, or "
-        "filter.method = \"standard\"",
-        engine.resampler_part.title()));
-  }
-  if (method == Method::auxiliary && !engine.look_ahead && !engine.model.transition_mean) {
-    throw InputError(fmt::format(
-        "the auxiliary filter needs a look-ahead from {} or the mean of the transition from {}, "
-        "and has neither; use filter.method = \"standard\"",
-        engine.proposal_part.title(), engine.model_part.title()));
-  }
+  throw InputError(fmt::format("there is no filter method '{}'; there are {}", name,
+                               fmt::join(method_names(), ", ")));
 }
 
 }  // namespace
 
-std::size_t parameter_size(const placer_instance& instance) {
-  std::size_t total = 0;
-  for (const placer_parameter* parameter :
-       std::span(instance.parameters, instance.parameter_count)) {
-    std::size_t count = 1;
-    for (const std::size_t extent : std::span(parameter->shape, parameter->rank)) count *= extent;
-    total += count;
-  }
-  return total;
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  for (const Method* method : methods()) names.emplace_back(method->name);
+  return names;
 }
 
 Filter::Engine::Engine(Component model_component, Component proposal_component,
                        Component resampler_component, const FilterSettings& chosen)
     : settings(chosen),
+      method(method_named(settings.method)),
       model_part{"model", std::move(model_component)},
       proposal_part{"proposal", std::move(proposal_component)},
       resampler_part{"resampler", std::move(resampler_component)},
@@ -99,8 +70,15 @@ Filter::Engine::Engine(Component model_component, Component proposal_component,
     throw InputError(fmt::format("{} must have a state of 1 to {} dimensions", model_part.title(),
                                  random_sequences));
   }
-  check_densities(*this);
-  check_method(*this);
+  if (guided && !model.transition_density) {
+    throw InputError(
+        fmt::format("{} needs the density of the transition, and {} has none (is its noise "
+                    "singular?); use the bootstrap proposal",
+                    proposal_part.title(), model_part.title()));
+  }
+  differentiated = {&propose, &model.observation_density,
+                    guided ? &model.transition_density : &model.transition_sample};
+  for (const Operation* operation : method.check(*this)) differentiated.push_back(operation);
   if (model_part.component.learned || proposal_part.component.learned ||
       resampler_part.component.learned) {
     require_gradients();
@@ -114,16 +92,8 @@ void Filter::Engine::require_gradients() const {
                     "set learn = []",
                     part.title()));
   };
-  const bool marginal = settings.method == Method::marginal;
-  const bool auxiliary = settings.method == Method::auxiliary;
-  const std::initializer_list<std::pair<const Operation*, bool>> path{
-      {&propose, true},
-      {&model.observation_density, true},
-      {guided ? &model.transition_density : &model.transition_sample, true},
-      {&proposal_density, marginal && guided},
-      {look_ahead ? &look_ahead : &model.transition_mean, auxiliary}};
-  for (const auto& [operation, used] : path) {
-    if (used && operation->functions.backward == nullptr) refuse(*operation->part);
+  for (const Operation* operation : differentiated) {
+    if (operation->functions.backward == nullptr) refuse(*operation->part);
   }
   if (resampler.backward == nullptr && settings.ess_threshold > 0) refuse(resampler_part);
 }

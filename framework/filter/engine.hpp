@@ -5,6 +5,8 @@
 
 namespace placer::host {
 
+struct Method;
+
 // The ABI's indices have 32 bits.
 inline constexpr std::size_t most_particles = std::size_t{1} << 30U;
 
@@ -16,6 +18,7 @@ struct Filter::Engine {
   Engine& operator=(const Engine&) = delete;
 
   const FilterSettings settings;
+  const Method& method;
   const Part model_part, proposal_part, resampler_part;
   const ModelCalls model;
   const placer_proposal& proposal;
@@ -26,6 +29,8 @@ struct Filter::Engine {
   // Where each plugin's parameters start; the model's are first.
   const std::size_t proposal_offset, resampler_offset, parameter_count;
   const std::size_t lanes;
+
+  std::vector<const Operation*> differentiated;  // what a gradient passes through
 
   mutable BufferPool buffers;
 

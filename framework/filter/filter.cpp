@@ -61,7 +61,7 @@ Evaluation Filter::evaluate(const Series& series, std::span<const double> parame
 
 Evaluation Filter::evaluate(const Series& series, std::span<const double> parameters,
                             const RandomKey& key, bool gradient, FilterRange range,
-                            Watching watching) const {
+                            Watching watching, const Execution& execution) const {
   if (settings().particles > most_particles) {
     throw InputError(fmt::format("filter.particles is limited to {}", most_particles));
   }
@@ -77,7 +77,7 @@ Evaluation Filter::evaluate(const Series& series, std::span<const double> parame
   const std::size_t end = range.first + range.count;
   const std::size_t first_block = range.first / lanes();
   const std::size_t blocks = (end - 1) / lanes() + 1 - first_block;
-  const std::size_t threads = thread_count();
+  const std::size_t threads = execution.use_threads ? thread_count() : 1;
   const std::size_t workers = blocks_at_once(layout, plan, blocks, threads);
 
   const auto run_block = [&](std::size_t block, double* memory) {
@@ -89,7 +89,8 @@ Evaluation Filter::evaluate(const Series& series, std::span<const double> parame
                     first,
                     std::min(lanes(), std::max(end, settings().batch) - first),
                     gradient,
-                    workers < threads || block + workers >= blocks};
+                    threads > 1 && (workers < threads || block + workers >= blocks),
+                    execution.stop};
     BlockRun run(layout, plan, task, memory, watching);
     run.run();
     for (std::size_t filter = std::max(first, range.first); filter < std::min(first + lanes(), end);

@@ -1,29 +1,20 @@
 #pragma once
 
-#include <placer/abi.h>
-
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <stop_token>
 #include <string>
 #include <vector>
 
-#include "framework/data/series.hpp"
+#include "framework/common/component.hpp"
+#include "framework/common/series.hpp"
 #include "framework/filter/symptoms.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host {
 
-// A plugin instance as the filter sees it. The instance must outlive the filter.
-struct Component {
-  std::string name;
-  const placer_instance* instance = nullptr;
-  bool learned = false;  // some parameter of it needs a gradient
-};
-
-// How many numbers the instance's parameters hold.
-std::size_t parameter_size(const placer_instance& instance);
-
-enum class Method { standard, marginal, auxiliary };
+std::vector<std::string> method_names();
 
 // What is maximised. The last two need true states, and are means over the steps that have one.
 enum class Objective {
@@ -36,24 +27,23 @@ struct FilterSettings {
   std::size_t particles = 100;
   std::size_t batch = 1;
   double ess_threshold = 1;
-  Method method = Method::standard;
+  std::string method = "standard";  // one of `method_names()`
   Objective objective = Objective::elbo;
   double state_bandwidth = 1;  // the kernel's standard deviation, for `state_log_likelihood`
   std::size_t truncation = 0;  // gradients stop at every multiple of this many steps; 0: never
   std::size_t tape_bytes = std::size_t{320} << 20;  // for each thread; longer tapes are replayed
 };
 
-// With the filter's index, the step and the purpose, this addresses every random number.
-struct RandomKey {
-  std::uint64_t seed = 0;
-  std::uint64_t epoch = 0;
-  std::uint64_t series = 0;
-};
-
 // Filters [first, first + count) of the batch.
 struct FilterRange {
   std::size_t first = 0;
   std::size_t count = 0;
+};
+
+// How one call runs. Neither member changes a result.
+struct Execution {
+  bool use_threads = true;  // those of the caller's oneTBB arena
+  std::stop_token stop;     // beside the request to stop the whole process
 };
 
 // One entry, or row, for each filter.
@@ -71,7 +61,7 @@ struct Evaluation {
 // A batch of independent particle filters.
 //
 // `parameters` holds those of the model, the proposal and the resampler, end to end and as plugins
-// take them: a covariance is its Cholesky factor. Work runs on the caller's oneTBB arena, and no
+// take them: a covariance is its Cholesky factor. No
 // result depends on the number of threads. Calls throw RunError, which names the plugin, the
 // operation and the step, if a plugin fails; NumericalError if it gives NaN; and Stopped on
 // request.
@@ -95,7 +85,7 @@ class Filter {
                       const RandomKey& key, bool gradient) const;
   Evaluation evaluate(const Series& series, std::span<const double> parameters,
                       const RandomKey& key, bool gradient, FilterRange range,
-                      Watching watching = Watching::none) const;
+                      Watching watching = Watching::none, const Execution& execution = {}) const;
 
   struct Engine;
   const Engine& engine() const { return *engine_; }

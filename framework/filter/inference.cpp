@@ -52,14 +52,12 @@ class InferenceRun {
 
   Inference run() {
     const Buffer history(settings_.smoothing_paths != 0 ? steps_ * layout_.checkpoint_size : 0);
-    Buffer memory = layout_.engine.buffers.take(layout_.scratch_size + 2 * layout_.record_size);
-    Stepper stepper(layout_, task_, memory.data());
+    SingleRun filter(layout_, task_);
     predict(nullptr, nullptr, 0);
-    Posterior last;
     for (std::size_t step = 0; step < steps_; ++step) {
-      double* const slot = memory.data() + layout_.scratch_size + step % 2 * layout_.record_size;
-      const Record now(layout_, Carver(slot));
-      result_.increments[step] = stepper.forward(step, last, now).increment[0];
+      const StepResult taken = filter.advance();
+      const Record now = filter.latest();
+      result_.increments[step] = taken.increment[0];
       result_.effective_sample_size[step] = (*now.effective_sample_size)[0];
       summariser_.write(now.positions, now.weights, result_.filtering, step);
       predict(now.positions, now.weights, step + 1);
@@ -68,15 +66,14 @@ class InferenceRun {
            result_.resampled_log_weights);
       if (*now.resampled != 0) {
         result_.resampled[step - 1] = 1;
-        keep(step - 1, now.previous, stepper.prior(), result_.resampled_positions,
+        keep(step - 1, now.previous, taken.prior, result_.resampled_positions,
              result_.resampled_log_weights);
       }
       if (history.size() != 0) {
-        std::copy_n(slot, layout_.checkpoint_size, history.data() + step * layout_.checkpoint_size);
+        std::copy_n(now.memory, layout_.checkpoint_size,
+                    history.data() + step * layout_.checkpoint_size);
       }
-      last = now;
     }
-    layout_.engine.buffers.give_back(std::move(memory));
     if (history.size() != 0) {
       result_.smoothing =
           smooth(layout_, task_, history.data(), settings_.smoothing_paths, summariser_);
@@ -156,10 +153,15 @@ double inference_bytes(const Filter& filter, std::size_t steps, const InferenceS
 }
 
 Inference infer(const Filter& filter, const Series& series, std::span<const double> parameters,
-                const RandomKey& key, const InferenceSettings& settings) {
+                const RandomKey& key, const InferenceSettings& settings,
+                const Execution& execution) {
   check_inference(filter, settings);
   const Layout layout(filter.engine(), 1);
-  const Task task{series, parameters, key};
+  const Task task{.series = series,
+                  .parameters = parameters,
+                  .key = key,
+                  .use_threads = execution.use_threads,
+                  .stop = execution.stop};
   return InferenceRun(layout, task, settings).run();
 }
 

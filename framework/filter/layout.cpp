@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "framework/filter/method.hpp"
+#include "framework/filter/stages/stages.hpp"
+
 namespace placer::host {
 namespace {
 
@@ -13,10 +16,25 @@ std::size_t choose_chunk_length(std::size_t dimension) {
   return std::clamp<std::size_t>(4096 / dimension / 128, 2, 8) * 128;
 }
 
-std::size_t ask_workspace(const Filter::Engine& engine, const placer_block& block) {
-  const auto size = engine.resampler.workspace_size;
-  return size != nullptr ? size(engine.resampler_part.component.instance, &block) : 0;
-}
+class ChunkPass : public Stage {
+ public:
+  void forward(Step& step) const override {
+    step.block.for_each_chunk([&](const Chunk& chunk) {
+      for (const auto& stage : stages) stage->forward(step, chunk);
+    });
+  }
+  void backward(Step& step) const override {
+    step.block.for_each_chunk([&](const Chunk& chunk) {
+      for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage)
+        (*stage)->backward(step, chunk);
+    });
+  }
+  void explain_nan(const Step& step) const override {
+    for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) (*stage)->explain_nan(step);
+  }
+
+  std::vector<std::unique_ptr<ChunkStage>> stages;
+};
 
 }  // namespace
 
@@ -35,53 +53,35 @@ Layout::Layout(const Filter::Engine& checked, std::size_t lanes)
       chunks(divide_up(padded, chunk_length)),
       stripes(
           std::clamp<std::size_t>(padded * dimension / 8192, 1, std::min<std::size_t>(chunks, 64))),
-      workspace_bytes(ask_workspace(engine, block)) {
-  Carver posterior, record, scratch;
-  const Posterior counted_posterior(*this, posterior);
-  const Record counted_record(*this, record);
-  const StepRows counted_rows(*this, scratch);
-  checkpoint_size = posterior.used();
-  record_size = record.used();
-  scratch_size = scratch.used();
+      effective_sample_size(keep<ByLane>(1)),
+      positions(keep(cloud())),
+      log_weights(keep(padded)),
+      weights(keep(padded)),
+      checkpoint_size(record_size),
+      resampled(keep<std::uint32_t>(1)),
+      previous(keep(cloud())),
+      sums(lend<kernels::WeightSums>(chunks)),
+      prior(lend(padded)),
+      spare(lend(padded)),
+      other_spare(lend(padded)),
+      by_log_weights(lend(padded)),
+      by_last_log_weights(lend(padded)),
+      by_positions(lend(cloud())),
+      by_previous(lend(cloud())),
+      by_last_positions(lend(cloud())),
+      by_parameters(lend(stripes * engine.parameter_count * lanes)) {
+  engine.method.add_stages(*this);
+  add_objective(*this);
 }
 
-Posterior::Posterior(const Layout& layout, Carver& memory)
-    : effective_sample_size(memory.take_as<ByLane>(1)),
-      positions(memory.take(layout.dimension * layout.block.stride)),
-      log_weights(memory.take(layout.padded)),
-      weights(memory.take(layout.padded)) {}
+Layout::~Layout() = default;
 
-Record::Record(const Layout& layout, Carver& memory) : Posterior(layout, memory) {
-  const Filter::Engine& engine = layout.engine;
-  const auto row_if = [&](bool needed) { return memory.take(needed ? layout.padded : 0); };
-  resampled = memory.take_as<std::uint32_t>(1);
-  previous = memory.take(layout.dimension * layout.block.stride);
-  noise = memory.take(engine.proposal.noise * layout.block.stride);
-  workspace = memory.take_as<char>(layout.workspace_bytes);
-  ancestors = memory.take_as<std::uint32_t>(
-      engine.resampler_part.has(PLACER_ANCESTORS) ? layout.padded : 0);
-  prior_weights = row_if(engine.resampler_part.has(PLACER_SELF_NORMALISED));
-  for (double** row :
-       {&first_log_weights, &first_weights, &look_weights, &old_slopes, &new_slopes}) {
-    *row = row_if(engine.settings.method == Method::auxiliary);
-  }
-  numerator = row_if(engine.settings.method == Method::marginal);
-  denominator = row_if(engine.settings.method == Method::marginal);
-}
+void Layout::add(std::unique_ptr<Stage> stage) { stages.push_back(std::move(stage)); }
 
-StepRows::StepRows(const Layout& layout, Carver& memory) {
-  const std::size_t cloud = layout.dimension * layout.block.stride;
-  const std::size_t spare_size = layout.engine.settings.method == Method::standard ? 0 : cloud;
-  sums = memory.take_as<kernels::WeightSums>(layout.chunks);
-  for (double** row :
-       {&prior, &ratio, &spare, &other_spare, &by_log_weights, &by_last_log_weights}) {
-    *row = memory.take(layout.padded);
-  }
-  spare_cloud = memory.take(spare_size);
-  by_spare_cloud = memory.take(spare_size);
-  for (double** rows : {&by_positions, &by_previous, &by_last_positions})
-    *rows = memory.take(cloud);
-  by_parameters = memory.take(layout.stripes * layout.engine.parameter_count * layout.block.lanes);
+void Layout::add(std::unique_ptr<ChunkStage> stage) {
+  if (stages.empty() || dynamic_cast<ChunkPass*>(stages.back().get()) == nullptr)
+    add(std::make_unique<ChunkPass>());
+  static_cast<ChunkPass&>(*stages.back()).stages.push_back(std::move(stage));
 }
 
 TapePlan::TapePlan(const Layout& layout, std::size_t steps, bool gradient) {

@@ -1,5 +1,7 @@
-// Where a block of filters keeps its clouds. Sizes count doubles.
+// The stages of a block of filters, and where they keep their clouds. Sizes count doubles.
 #pragma once
+
+#include <memory>
 
 #include "framework/filter/engine.hpp"
 #include "framework/kernels/weights.hpp"
@@ -8,32 +10,52 @@ namespace placer::host {
 
 using kernels::ByLane;
 
-// Hands out consecutive pieces of memory. With no memory it only adds up their sizes.
-class Carver {
- public:
-  explicit Carver(double* memory = nullptr) : memory_(memory) {}
-  double* take(std::size_t count) {
-    double* const piece = memory_ != nullptr && count != 0 ? memory_ + used_ : nullptr;
-    used_ += (count + PLACER_PADDING - 1) / PLACER_PADDING * PLACER_PADDING;
-    return piece;
-  }
-  template <class T>
-  T* take_as(std::size_t count) {
-    return reinterpret_cast<T*>(take((count * sizeof(T) + sizeof(double) - 1) / sizeof(double)));
-  }
-  std::size_t used() const { return used_; }
+class Stage;
+class ChunkStage;
 
- private:
-  double* memory_;
-  std::size_t used_ = 0;
+// Where some Ts lie in a piece of memory.
+template <class T>
+struct Place {
+  static constexpr std::size_t nowhere = ~std::size_t{0};
+  std::size_t offset = nowhere;
+
+  T* in(double* memory) const {
+    return offset == nowhere ? nullptr : reinterpret_cast<T*>(memory + offset);
+  }
 };
+
+// In each step's record, for its backward pass.
+template <class T = double>
+struct Kept : Place<T> {};
+
+// In the block's own memory, which every step reuses.
+template <class T = double>
+struct Scratch : Place<T> {};
 
 placer_block make_block(std::size_t particles, std::size_t lanes);
 
 // A cloud is cut into chunks that fit the cache, and runs of chunks into stripes, which are the
 // threads' tasks. Both depend on sizes alone.
-struct Layout {
+class Layout {
+ public:
   Layout(const Filter::Engine& engine, std::size_t lanes);
+  Layout(const Layout&) = delete;
+  Layout& operator=(const Layout&) = delete;
+  ~Layout();
+
+  // For stages, as they are made. A count of 0 gives a null pointer.
+  template <class T = double>
+  Kept<T> keep(std::size_t count) {
+    return {take<T>(record_size, count)};
+  }
+  template <class T = double>
+  Scratch<T> lend(std::size_t count) {
+    return {take<T>(scratch_size, count)};
+  }
+  void add(std::unique_ptr<Stage> stage);
+  void add(std::unique_ptr<ChunkStage> stage);
+
+  std::size_t cloud() const { return dimension * block.stride; }
 
   const Filter::Engine& engine;
   const placer_block block;
@@ -41,14 +63,40 @@ struct Layout {
   const std::size_t padded;  // numbers in a row, with its padding
   const std::size_t dimension;
   const std::size_t chunk_length, chunks, stripes;
-  const std::size_t workspace_bytes;
-  std::size_t checkpoint_size = 0, record_size = 0, scratch_size = 0;
+  std::size_t record_size = 0, scratch_size = 0;
+
+  // What all stages share; see `Posterior` and `Record`. A checkpoint is the start of a record.
+  const Kept<ByLane> effective_sample_size;
+  const Kept<> positions, log_weights, weights;
+  const std::size_t checkpoint_size;
+  const Kept<std::uint32_t> resampled;
+  const Kept<> previous;
+  // See `Rows`.
+  const Scratch<kernels::WeightSums> sums;
+  const Scratch<> prior, spare, other_spare, by_log_weights, by_last_log_weights;
+  const Scratch<> by_positions, by_previous, by_last_positions, by_parameters;
+
+  std::vector<std::unique_ptr<Stage>> stages;
+
+ private:
+  template <class T>
+  static Place<T> take(std::size_t& used, std::size_t count) {
+    if (count == 0) return {};
+    constexpr std::size_t line = PLACER_PADDING * sizeof(double);
+    const Place<T> place{used};
+    used += (count * sizeof(T) + line - 1) / line * PLACER_PADDING;
+    return place;
+  }
 };
 
-// What the next step needs of a step. A checkpoint is a copy of this.
+// What the next step needs of a step.
 struct Posterior {
   Posterior() = default;
-  Posterior(const Layout& layout, Carver& memory);
+  Posterior(const Layout& layout, double* memory)
+      : effective_sample_size(layout.effective_sample_size.in(memory)),
+        positions(layout.positions.in(memory)),
+        log_weights(layout.log_weights.in(memory)),
+        weights(layout.weights.in(memory)) {}
 
   ByLane* effective_sample_size = nullptr;
   double* positions = nullptr;
@@ -58,45 +106,15 @@ struct Posterior {
 
 // What the backward pass needs of a step.
 struct Record : Posterior {
-  Record(const Layout& layout, Carver& memory);
-  Record(const Layout& layout, Carver&& memory) : Record(layout, memory) {}
+  Record(const Layout& layout, double* start)
+      : Posterior(layout, start),
+        resampled(layout.resampled.in(start)),
+        previous(layout.previous.in(start)),
+        memory(start) {}
 
   std::uint32_t* resampled;  // bit f: filter f was resampled on the way into this step
   double* previous;          // the resampled positions, unless no filter was
-  double* noise;
-  void* workspace;
-  std::uint32_t* ancestors;
-  double* prior_weights;  // with a self-normalised resampler: its new weights, normalised
-  // The auxiliary filter
-  double* first_log_weights;  // what the resampler got
-  double* first_weights;
-  double* look_weights;  // the weights times the look-ahead, normalised
-  double* old_slopes;    // of the floored look-ahead, before and after resampling
-  double* new_slopes;
-  // The marginal filter: the logarithms of its two mixtures
-  double* numerator;
-  double* denominator;
-};
-
-// Rows that live for one step, or from one step of the backward pass to the next.
-struct StepRows {
-  StepRows(const Layout& layout, Carver& memory);
-  StepRows(const Layout& layout, Carver&& memory) : StepRows(layout, memory) {}
-
-  kernels::WeightSums* sums;  // for each chunk
-  double* prior;              // the log-weights after resampling
-  double* ratio;              // log f - log q
-  double* spare;
-  double* other_spare;
-  double* spare_cloud;
-  double* by_spare_cloud;
-  // Adjoints: of this step's posterior, of the resampled positions, of the last step's posterior
-  double* by_positions;
-  double* by_log_weights;
-  double* by_previous;
-  double* by_last_positions;
-  double* by_last_log_weights;
-  double* by_parameters;  // for each stripe
+  double* memory;            // with all that the stages keep
 };
 
 // The tape holds `length` steps. If the series is longer, each earlier segment is run again from a

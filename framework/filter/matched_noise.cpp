@@ -6,9 +6,9 @@
 #include <numbers>
 
 #include "framework/common/error.hpp"
-#include "framework/filter/services.hpp"
 #include "framework/kernels/summaries.hpp"
 #include "framework/kernels/weights.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "framework/common/error.hpp"
-#include "framework/filter/threads.hpp"
+#include "framework/services/threads.hpp"
 
 namespace placer::host {
 namespace {
@@ -118,7 +118,7 @@ void Predictor::start(const double* cloud, const double* weights, std::size_t kn
 }
 
 void Predictor::advance() {
-  if (stop_requested()) throw Stopped();
+  task_.throw_if_stopped();
   const placer_model& table = model_.table;
   std::swap(states_[0], states_[1]);
   placer_call move = data_.call(block_, known_ + ahead_, task_.parameters.data(), known_);
@@ -139,7 +139,8 @@ void Predictor::predict(const Operation& sampler, placer_call call, std::size_t 
   matched_noise_.write(first_noise_row, noise_rows, known_, ahead_, block_.stride, noise_.data());
   call.noise = noise_.data();
   constexpr std::size_t chunk = 8192;
-  in_parallel((block_.particles + chunk - 1) / chunk, [&](std::size_t index) {
+  const std::size_t pieces = (block_.particles + chunk - 1) / chunk;
+  const auto draw = [&](std::size_t index) {
     const std::size_t first = index * chunk;
     placer_call piece = call;
     piece.block.particles = std::min(chunk, block_.particles - first);
@@ -149,7 +150,9 @@ void Predictor::predict(const Operation& sampler, placer_call call, std::size_t 
     piece.values += first;
     sampler.forward(piece);
     sampler.require_finite(piece, predicted.moments.mean.values.size());
-  });
+  };
+  if (task_.use_threads) in_parallel(pieces, draw);
+  for (std::size_t index = 0; !task_.use_threads && index < pieces; ++index) draw(index);
   predicted.summariser.write(call.values, weights_.data(), predicted.moments, 0);
 
   if (!predicted.model_moments.available() || predicted.draws_are_exact[ahead_]) return;

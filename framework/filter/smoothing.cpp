@@ -32,7 +32,7 @@ class BackwardSampler {
     // Paths are exchangeable, so sorting lets those at one particle share its probabilities.
     std::sort(chosen_.begin(), chosen_.end());
     for (std::size_t first = 0, end = 0; first < paths; first = end) {
-      if (stop_requested()) throw Stopped();
+      task_.throw_if_stopped();
       while (end < paths && chosen_[end] == chosen_[first]) ++end;
       const double* const weights =
           next != nullptr ? given(step, cloud, *next, chosen_[first]) : cloud.weights;
@@ -91,8 +91,7 @@ Moments smooth(const Layout& layout, const Task& task, double* history, std::siz
   BackwardSampler sampler(layout, task, paths);
   Posterior next;
   for (std::size_t step = steps; step-- > 0;) {
-    Carver memory(history + step * layout.checkpoint_size);
-    const Posterior cloud(layout, memory);
+    const Posterior cloud(layout, history + step * layout.checkpoint_size);
     summariser.write(cloud.positions,
                      sampler.step_back(step, cloud, step + 1 < steps ? &next : nullptr), moments,
                      step);

@@ -62,7 +62,7 @@ Verdict inconsistent_gradient(const Examination& run) {
     return symptoms.late_resamplings > 0;
   });
   const bool guided = (run.assembly.proposal.traits() & PLACER_BOOTSTRAP) == 0;
-  if (!skipped && !guided && filter.method != Method::auxiliary) return {};
+  if (!skipped && !guided && filter.method == "standard") return {};
   if (!jumps_when_particles_swap(run)) return {};
   const std::string jumps =
       fmt::format("the {} jumps when two particles of unequal weight swap places", run.resampler());
@@ -76,12 +76,12 @@ Verdict inconsistent_gradient(const Examination& run) {
             "set filter.ess_threshold = 1, or choose a resampler whose gradient "
             "`placer plugins` calls consistent"};
   }
-  return Finding{
-      .kind = "inconsistent_gradient",
-      .severity = Finding::Severity::note,
-      .cause = fmt::format("the gradient has a small bias at any number of particles: {}, and {} "
-                           "makes such weights",
-                           jumps, guided ? "a guided proposal" : "the auxiliary filter")};
+  return Finding{.kind = "inconsistent_gradient",
+                 .severity = Finding::Severity::note,
+                 .cause = fmt::format(
+                     "the gradient has a small bias at any number of particles: {}, and {} "
+                     "makes such weights",
+                     jumps, guided ? "a guided proposal" : "the " + filter.method + " filter")};
 }
 
 }  // namespace placer::host::health

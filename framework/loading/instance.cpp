@@ -5,11 +5,11 @@
 #include <algorithm>
 
 #include "framework/common/spelling.hpp"
-#include "framework/filter/services.hpp"
 #include "framework/loading/abi_size.hpp"
 #include "framework/loading/covariance.hpp"
 #include "framework/loading/guarded_call.hpp"
 #include "framework/loading/instance_check.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host {
 namespace {

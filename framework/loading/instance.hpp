@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "framework/filter/filter.hpp"
+#include "framework/common/component.hpp"
 #include "framework/loading/plugin.hpp"
 
 namespace placer::host {

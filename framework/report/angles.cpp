@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "framework/filter/coordinates.hpp"
+#include "framework/common/coordinates.hpp"
 
 namespace placer::host::analysis {
 namespace {

@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
+#include "framework/common/inference.hpp"
 #include "framework/data/load.hpp"
-#include "framework/filter/inference.hpp"
 
 namespace placer::host {
 

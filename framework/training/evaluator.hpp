@@ -11,13 +11,6 @@
 
 namespace placer::host {
 
-// Stand in for the epoch in the keys of evaluations outside training. They are the same however
-// long a run trains, so all methods are measured on common random numbers.
-inline constexpr std::uint64_t evaluation_epoch = 0xffffffff;
-inline constexpr std::uint64_t score_epoch = 0xfffffffe;
-// Early stopping picks the epoch that does best on these numbers, so no result may use them.
-inline constexpr std::uint64_t selection_epoch = 0xfffffffd;
-
 struct BatchJob {
   std::vector<double> parameters;  // as the plugins take them
   std::uint64_t seed = 0;

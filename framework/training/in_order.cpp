@@ -1,7 +1,7 @@
 #include "framework/training/in_order.hpp"
 
 #include "framework/common/error.hpp"
-#include "framework/filter/threads.hpp"
+#include "framework/services/threads.hpp"
 
 namespace placer::host {
 

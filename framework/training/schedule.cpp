@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host {
 

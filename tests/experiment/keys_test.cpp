@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(assignments_take_what_a_shell_leaves) {
   BOOST_TEST(plan.keys.at("model.transition") == "0.5");
   BOOST_TEST(plan.filter.particles == 1000U);
   BOOST_TEST(plan.seed == 9007199254740993U);
-  BOOST_CHECK(plan.filter.method == Method::marginal);
+  BOOST_CHECK(plan.filter.method == "marginal");
   BOOST_TEST(small_plan("", {"name=1#b"}).name == "1#b");
   BOOST_TEST(small_plan("", {"seed=1", "seed=2"}).seed == 2U);
 }

@@ -61,7 +61,7 @@ BOOST_AUTO_TEST_CASE(with_optimal_placement_for_every_parameter) {
 }
 
 BOOST_AUTO_TEST_CASE(with_every_threshold_objective_and_kind_of_filter) {
-  for (const Method method : {Method::standard, Method::auxiliary}) {
+  for (const char* method : {"standard", "auxiliary"}) {
     for (const char* proposal : {"bootstrap", "locally_optimal"}) {
       for (const Objective objective :
            {Objective::elbo, Objective::squared_error, Objective::state_log_likelihood}) {

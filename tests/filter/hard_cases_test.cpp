@@ -131,7 +131,7 @@ BOOST_AUTO_TEST_CASE(a_failure_names_the_plugin_the_operation_and_the_step) {
 
 BOOST_AUTO_TEST_CASE(an_outlier_or_a_collapsed_cloud_gives_no_nan) {
   for (const char* resampler : {"optimal_placement", "systematic", "soft", "stop_gradient"}) {
-    for (const host::Method method : {host::Method::standard, host::Method::auxiliary}) {
+    for (const char* method : {"standard", "auxiliary"}) {
       for (const char* model : {"linear_gaussian", "stochastic_volatility"}) {
         test::Problem problem(
             {.model = model, .resampler = resampler, .settings = {50, 9, 1, method}});
@@ -155,19 +155,19 @@ BOOST_AUTO_TEST_CASE(what_cannot_work_is_refused_with_the_reason) {
   const InProcess<Dictated> model;
   const InProcess<Blind> blind(model.abi());
   const InProcess<Keep<false>> keep;
-  const auto build = [&](const host::Component& proposal, host::Method method) {
+  const auto build = [&](const host::Component& proposal, const char* method) {
     return host::Filter(model.component(), proposal, keep.component(), {.method = method});
   };
   const test::Problem guided({.proposal = "time_varying_gaussian"});
-  BOOST_CHECK_EXCEPTION(build(guided.proposal.component(), host::Method::standard),
-                        host::InputError, says("needs the density of the transition"));
-  BOOST_CHECK_EXCEPTION(build(blind.component(), host::Method::auxiliary), host::InputError,
+  BOOST_CHECK_EXCEPTION(build(guided.proposal.component(), "standard"), host::InputError,
+                        says("needs the density of the transition"));
+  BOOST_CHECK_EXCEPTION(build(blind.component(), "auxiliary"), host::InputError,
                         says("needs a look-ahead"));
   BOOST_CHECK_EXCEPTION(
-      check_inference(build(blind.component(), host::Method::standard), {.smoothing_paths = 1}),
+      check_inference(build(blind.component(), "standard"), {.smoothing_paths = 1}),
       host::InputError, says("smoothing needs"));
-  BOOST_CHECK_EXCEPTION(test::Problem({.settings = {.method = host::Method::marginal}}),
-                        host::InputError, says("needs ancestors"));
+  BOOST_CHECK_EXCEPTION(test::Problem({.settings = {.method = "marginal"}}), host::InputError,
+                        says("needs ancestors"));
 }
 
 BOOST_AUTO_TEST_CASE(a_request_to_stop_ends_an_evaluation) {

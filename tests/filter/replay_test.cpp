@@ -54,7 +54,7 @@ BOOST_AUTO_TEST_CASE(a_filter_gives_the_same_in_any_range) {
 }
 
 BOOST_AUTO_TEST_CASE(checkpoints_change_no_bit) {
-  for (const Method method : {Method::standard, Method::auxiliary, Method::marginal}) {
+  for (const char* method : {"standard", "auxiliary", "marginal"}) {
     for (const std::size_t steps : {1, 2, 3, 40}) {
       Recipe recipe{.proposal = "time_varying_gaussian",
                     .resampler = "stop_gradient",

@@ -3,7 +3,7 @@
 #include <random>
 
 #include "framework/filter/layout.hpp"
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 #include "tests/filter/problem.hpp"
 
 using namespace placer;

@@ -1,1 +1,1 @@
-placer_add_test(resamplers placer_loading placer_sdk)
+placer_add_test(resamplers placer_filter placer_loading placer_sdk)

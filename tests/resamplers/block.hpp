@@ -4,8 +4,8 @@
 #include <placer/core/cloud.hpp>
 #include <random>
 
-#include "framework/filter/services.hpp"
 #include "framework/loading/instance.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::test {
 

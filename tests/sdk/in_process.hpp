@@ -3,7 +3,7 @@
 #include <boost/test/unit_test.hpp>
 #include <placer/core/plugin.hpp>
 
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::test {
 

@@ -1,2 +1,2 @@
-placer_add_test(statistics placer_loading placer_sdk)
+placer_add_test(statistics placer_filter placer_loading placer_sdk)
 placer_add_command_tests(statistics)

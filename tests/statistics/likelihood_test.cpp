@@ -5,7 +5,6 @@
 
 using namespace placer;
 using namespace placer::test;
-using host::Method;
 
 namespace {
 
@@ -20,7 +19,7 @@ Estimate likelihood_ratio(const LinearProblem& problem, const Choice& choice) {
 
 void expect_unbiased(const LinearProblem& problem, const Choice& choice) {
   // The marginal step is the mixture that equally weighted copies are drawn from.
-  if (choice.settings.method == Method::marginal &&
+  if (choice.settings.method == "marginal" &&
       (choice.resampler == "none" || choice.resampler == "soft")) {
     BOOST_CHECK_THROW(Rig(problem, choice), host::InputError);
     return;
@@ -38,7 +37,7 @@ void expect_all_unbiased(const LinearProblem& problem, size_t batch) {
   for (const std::string& resampler : resamplers) {
     for (const char* proposal :
          {"bootstrap", "locally_optimal", "time_varying_gaussian", "neural"}) {
-      for (const Method method : {Method::standard, Method::marginal, Method::auxiliary}) {
+      for (const char* method : {"standard", "marginal", "auxiliary"}) {
         for (const double threshold : {0.0, 0.5, 1.0}) {
           expect_unbiased(problem, {resampler, {}, proposal, {4, batch, threshold, method}});
         }

@@ -1,11 +1,10 @@
 #include <boost/test/unit_test.hpp>
 
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 #include "linear_problem.hpp"
 
 using namespace placer;
 using namespace placer::test;
-using host::Method;
 
 namespace {
 
@@ -74,8 +73,8 @@ BOOST_AUTO_TEST_CASE(mean_gradients_approach_the_kalman_score) {
       for (const Choice& choice : std::vector<Choice>{
                {"stop_gradient", {}, proposal, {2000, 100}},
                {"stop_gradient", {{"draw", "multinomial"}}, proposal, {2000, 100, 0.5}},
-               {"stop_gradient", {}, proposal, {2000, 100, 1, Method::auxiliary}},
-               {"stop_gradient", {}, proposal, {200, 40, 1, Method::marginal}},
+               {"stop_gradient", {}, proposal, {2000, 100, 1, "auxiliary"}},
+               {"stop_gradient", {}, proposal, {200, 40, 1, "marginal"}},
                {"mop", {{"alpha", 1}}, proposal, {2000, 100}}}) {
         const double deviations = score_deviations(problem, choice);
         BOOST_TEST(deviations < 4.5, choice << ": " << deviations);
@@ -90,8 +89,8 @@ BOOST_AUTO_TEST_CASE(the_gradient_of_the_likelihood_itself_is_unbiased_in_a_smal
     for (const Choice& choice :
          std::vector<Choice>{{"stop_gradient", {}, proposal, {5, 10000}},
                              {"stop_gradient", {}, proposal, {5, 10000, 0.5}},
-                             {"stop_gradient", {}, proposal, {5, 10000, 1, Method::marginal}},
-                             {"stop_gradient", {}, proposal, {5, 10000, 1, Method::auxiliary}},
+                             {"stop_gradient", {}, proposal, {5, 10000, 1, "marginal"}},
+                             {"stop_gradient", {}, proposal, {5, 10000, 1, "auxiliary"}},
                              {"soft", {{"alpha", 0}}, proposal, {5, 10000}},
                              {"none", {}, proposal, {5, 10000}}}) {
       const double deviations = score_deviations(scalar_problem(five_steps), choice, true);

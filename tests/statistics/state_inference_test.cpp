@@ -6,7 +6,6 @@
 using namespace placer;
 using namespace placer::test;
 using host::Inference;
-using host::Method;
 
 namespace {
 
@@ -68,11 +67,11 @@ BOOST_AUTO_TEST_CASE(filtering_and_prediction_agree_with_kalman) {
   for (Gaussian state : kalman.filtering) {
     for (size_t k = 0; k < horizon; ++k) forecast.push_back(state = problem.predict(state));
   }
-  for (const Choice& choice : std::vector<Choice>{
-           {"systematic", {}, "bootstrap", {1000}},
-           {"soft", {}, "locally_optimal", {1000, 1, 0.5}},
-           {"stratified", {}, "bootstrap", {1000, 1, 1, Method::auxiliary}},
-           {"stop_gradient", {}, "locally_optimal", {300, 1, 1, Method::marginal}}}) {
+  for (const Choice& choice :
+       std::vector<Choice>{{"systematic", {}, "bootstrap", {1000}},
+                           {"soft", {}, "locally_optimal", {1000, 1, 0.5}},
+                           {"stratified", {}, "bootstrap", {1000, 1, 1, "auxiliary"}},
+                           {"stop_gradient", {}, "locally_optimal", {300, 1, 1, "marginal"}}}) {
     BOOST_TEST_CONTEXT(choice) {
       const auto runs = repeat_inference(problem, choice, {.quantiles = {}, .horizon = horizon});
       expect_moments(runs, &Inference::filtering, kalman.filtering);
@@ -89,7 +88,7 @@ BOOST_AUTO_TEST_CASE(smoothing_agrees_with_rauch_tung_striebel) {
   const LinearProblem problem = scalar_problem({unseen, 2.0, 0.9, unseen, -1.5});
   expect_smoothing(problem, {"systematic", {}, "bootstrap", {500}});
   expect_smoothing(problem, {"soft", {}, "locally_optimal", {500, 1, 0.5}});
-  expect_smoothing(problem, {"multinomial", {}, "bootstrap", {500, 1, 1, Method::auxiliary}});
+  expect_smoothing(problem, {"multinomial", {}, "bootstrap", {500, 1, 1, "auxiliary"}});
   expect_smoothing(scalar_problem({1.1}), {"systematic", {}, "bootstrap", {500}});
 }
 

@@ -1,4 +1,4 @@
-#include "framework/filter/services.hpp"
+#include "framework/services/random.hpp"
 
 namespace placer::host {
 namespace {

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <placer/abi.h>
+
 #include <exception>
 #include <mutex>
 
-#include "framework/filter/services.hpp"
-
 namespace placer::host {
+
+// What plugins get: the caller's oneTBB arena, or its thread alone.
+const placer_parallel* parallel_service();
+const placer_parallel* serial_service();
 
 // Of the caller's oneTBB arena.
 std::size_t thread_count();

@@ -1,4 +1,4 @@
-#include "framework/filter/coordinates.hpp"
+#include "framework/common/coordinates.hpp"
 
 namespace placer::host {
 namespace {

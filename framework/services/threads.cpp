@@ -1,4 +1,4 @@
-#include "framework/filter/threads.hpp"
+#include "framework/services/threads.hpp"
 
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
@@ -35,15 +35,24 @@ void spread(std::size_t count, Work task, void* context) {
 }
 #endif
 
-void run_tasks(const placer_parallel* /*self*/, std::size_t count, Work task, void* context) {
-  if (count > 1 && thread_count() > 1) return spread(count, task, context);
+void run_in_turn(const placer_parallel* /*self*/, std::size_t count, Work task, void* context) {
   for (std::size_t index = 0; index < count; ++index) task(context, index);
+}
+
+void run_tasks(const placer_parallel* self, std::size_t count, Work task, void* context) {
+  if (count > 1 && thread_count() > 1) return spread(count, task, context);
+  run_in_turn(self, count, task, context);
 }
 
 }  // namespace
 
 const placer_parallel* parallel_service() {
   static constexpr placer_parallel service{sizeof(placer_parallel), run_tasks};
+  return &service;
+}
+
+const placer_parallel* serial_service() {
+  static constexpr placer_parallel service{sizeof(placer_parallel), run_in_turn};
   return &service;
 }
 

@@ -16,6 +16,7 @@ struct Series {
   // One for each step, or empty. Dates are seconds since 1970-01-01.
   std::vector<double> times;
   bool times_are_dates = false;
+  std::size_t first_step = 0;  // that of row 0, where these are the latest rows of a stream
 
   std::size_t steps() const { return observations.shape.empty() ? 0 : observations.shape[0]; }
 };

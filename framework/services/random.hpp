@@ -1,10 +1,28 @@
-// What the host lends to plugins: random numbers and threads.
+// The random numbers that the host lends to plugins.
 #pragma once
 
-#include "framework/filter/filter.hpp"
+#include <placer/abi.h>
+
+#include <cstdint>
+#include <span>
+
 #include "framework/kernels/random.hpp"
 
 namespace placer::host {
+
+// With the filter's index, the step and the purpose, this addresses every random number.
+struct RandomKey {
+  std::uint64_t seed = 0;
+  std::uint64_t epoch = 0;
+  std::uint64_t series = 0;
+};
+
+// Stand in for the epoch in the keys of evaluations outside training. They are the same however
+// long a run trains, so all methods are measured on common random numbers.
+inline constexpr std::uint64_t evaluation_epoch = 0xffffffff;
+inline constexpr std::uint64_t score_epoch = 0xfffffffe;
+// Early stopping picks the epoch that does best on these numbers, so no result may use them.
+inline constexpr std::uint64_t selection_epoch = 0xfffffffd;
 
 // Streams that differ in purpose are independent. The numbers are part of every stored result.
 enum class Purpose : std::uint32_t {
@@ -45,8 +63,5 @@ class RandomSource {
   std::uint64_t key_;
   std::uint32_t purpose_, step_, first_filter_, lanes_;
 };
-
-// Runs tasks on the caller's oneTBB arena.
-const placer_parallel* parallel_service();
 
 }  // namespace placer::host

@@ -1,0 +1,21 @@
+// The stages of the standard filter, from which other methods are composed too.
+#pragma once
+
+#include "framework/filter/stage.hpp"
+
+namespace placer::host {
+
+// (previous, prior) = resample(candidates), for the filters that are due.
+void add_selection(Layout& layout);
+
+// positions ~ q(. | previous, y). Returns the row of log f - log q, which the bootstrap proposal
+// does not have.
+Scratch<> add_move(Layout& layout);
+
+// log-weights = prior + log g + ratio. The increment is their log-sum-exp, and they are normalised.
+void add_weighing(Layout& layout, Scratch<> ratio);
+
+// What filter.objective asks for.
+void add_objective(Layout& layout);
+
+}  // namespace placer::host
