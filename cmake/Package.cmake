@@ -35,6 +35,6 @@ them from experiment files, trains them, and compares the runs. This package has
 the command, the bundled plugins, the SDK and the library.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
-# For `placer report`, and to build what `placer new` writes.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot, g++, cmake, make, libxsimd-dev")
+# For `placer report`, and to build plugins and programs.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot, g++, cmake, make, libxsimd-dev, libxtensor-dev")
 include(CPack)

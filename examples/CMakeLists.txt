@@ -6,3 +6,5 @@ endforeach()
 
 add_executable(example_library library/fit.cpp)
 target_link_libraries(example_library PRIVATE Placer::framework)
+add_executable(example_track library/track.cpp)
+target_link_libraries(example_track PRIVATE Placer::framework)

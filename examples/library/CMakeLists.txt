@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(fit LANGUAGES CXX)
-find_package(Placer 1.0 REQUIRED)
+find_package(Placer 1.1 REQUIRED)
 add_executable(fit fit.cpp)
 target_link_libraries(fit PRIVATE Placer::framework)
+add_executable(track track.cpp)
+target_link_libraries(track PRIVATE Placer::framework)

@@ -36,7 +36,7 @@ std::string recipe_of(const Run& run) {
   }
   for (const auto& [name, tensor] : run.true_parameters) {
     recipe += name;
-    for (const double value : tensor.values) recipe += fmt::format(" {}", value);
+    for (const double value : tensor.storage()) recipe += fmt::format(" {}", value);
   }
   return recipe;
 }

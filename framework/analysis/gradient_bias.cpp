@@ -42,9 +42,9 @@ GradientErrors gradient_errors(const std::vector<const Run*>& runs) {
     for (const auto& [name, tensor] : result.gradient) {
       const auto exact = result.exact_gradient.find(name);
       if (exact == result.exact_gradient.end()) continue;
-      if (exact->second.values.size() != tensor.values.size()) continue;
-      for (std::size_t i = 0; i < tensor.values.size(); ++i) {
-        error.push_back(tensor.values[i] - exact->second.values[i]);
+      if (exact->second.size() != tensor.size()) continue;
+      for (std::size_t i = 0; i < tensor.size(); ++i) {
+        error.push_back(tensor.flat(i) - exact->second.flat(i));
         noise.push_back(ParameterElement{"", name, i}.in(result.gradient_sd) / root_batch);
         all.scale = std::max({all.scale, std::abs(error.back()), noise.back()});
       }

@@ -52,11 +52,11 @@ Deviation deviation(const NamedTensors& values, const NamedTensors& references,
   Deviation sums;
   for (const auto& [name, tensor] : values) {
     const auto reference = references.find(name);
-    if (reference == references.end() || reference->second.values.size() != tensor.values.size()) {
+    if (reference == references.end() || reference->second.size() != tensor.size()) {
       continue;
     }
-    for (std::size_t i = 0; i < tensor.values.size(); ++i) {
-      sums.squares += std::pow(tensor.values[i] - reference->second.values[i], 2);
+    for (std::size_t i = 0; i < tensor.size(); ++i) {
+      sums.squares += std::pow(tensor.flat(i) - reference->second.flat(i), 2);
       sums.variance += std::pow(ParameterElement{"", name, i}.in(spreads), 2);
       sums.count += 1;
     }
@@ -167,10 +167,10 @@ std::vector<Metric> make_metrics() {
 }
 
 std::string element_name(const std::string& name, const Tensor& tensor, std::size_t index) {
-  if (tensor.values.size() == 1) return name;
-  std::vector<std::string> subscripts(tensor.shape.size());
-  for (std::size_t axis = tensor.shape.size(); axis-- > 0; index /= tensor.shape[axis]) {
-    subscripts[axis] = std::to_string(index % tensor.shape[axis]);
+  if (tensor.size() == 1) return name;
+  std::vector<std::string> subscripts(tensor.dimension());
+  for (std::size_t axis = tensor.dimension(); axis-- > 0; index /= tensor.shape(axis)) {
+    subscripts[axis] = std::to_string(index % tensor.shape(axis));
   }
   return fmt::format("{}[{}]", name, joined(subscripts, ","));
 }
@@ -199,8 +199,8 @@ double score_bias(const Run& run, const Estimate& score) {
 
 double ParameterElement::in(const NamedTensors& values) const {
   const auto entry = values.find(parameter);
-  if (entry == values.end() || index >= entry->second.values.size()) return absent;
-  return entry->second.values[index];
+  if (entry == values.end() || index >= entry->second.size()) return absent;
+  return entry->second.flat(index);
 }
 
 std::vector<ParameterElement> small_parameters(const Run& run) {
@@ -208,7 +208,7 @@ std::vector<ParameterElement> small_parameters(const Run& run) {
   for (const std::string& name : run.learned) {
     const auto entry = run.parameters.find(name);
     if (entry == run.parameters.end()) continue;
-    const std::size_t size = entry->second.values.size();
+    const std::size_t size = entry->second.size();
     if (size > largest_small_parameter || elements.size() + size > most_small_elements) continue;
     for (std::size_t i = 0; i < size; ++i) {
       elements.push_back({element_name(name, entry->second, i), name, i});

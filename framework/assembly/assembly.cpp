@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::size_t most_numbers_in_sample_cloud = 10'000;
 
-std::size_t column_count(const Tensor& table) { return table.empty() ? 0 : table.shape[1]; }
+std::size_t column_count(const Tensor& table) { return table.empty() ? 0 : table.shape(1); }
 
 std::size_t longest_series(const RunData& data) {
   return std::ranges::max_element(data.series, {}, &Series::steps)->steps();
@@ -25,15 +25,14 @@ bool simulated_by_another(const Plan& plan) {
   return plan.simulation && plan.simulation->model.plugin.name() != plan.model.plugin.name();
 }
 
-Instance make_model(const Plan& plan, const RunData& data) {
+Recipe recipe_of(const Plan& plan, const RunData& data) {
   const Series& first = data.series.front();
   const placer_dimensions given{plan.simulation ? 0 : column_count(first.states),
                                 column_count(first.observations), column_count(first.controls)};
-  Instance model = instantiate(*plan.document, "model", plan.model,
-                               {.dimensions = given,
-                                .steps = longest_series(data),
-                                .particles = plan.filter.particles,
-                                .seed = plan.seed});
+  return {plan.model, plan.proposal, plan.resampler, plan.filter, given, longest_series(data), plan.seed};
+}
+
+void check_dimensions(const Plan& plan, const Instance& model, const placer_dimensions& given) {
   const auto require = [&](std::size_t own, std::size_t columns, const char* what,
                            const std::string& key) {
     if (own == columns) return;
@@ -47,7 +46,6 @@ Instance make_model(const Plan& plan, const RunData& data) {
   require(model.dimensions().observation, given.observation, "observation", "data.columns");
   require(model.dimensions().control, given.control, "control", "data.controls");
   if (given.state > 0) require(model.dimensions().state, given.state, "state", "data.states");
-  return model;
 }
 
 // Keeps only the truth that applies to the run's model.
@@ -64,32 +62,12 @@ std::shared_ptr<const RunData> with_comparable_truth(const Plan& plan, const Ins
   return trimmed;
 }
 
-Filter make_filter(const Plan& plan, const Instance& model, const Instance& proposal,
-                   const Instance& resampler) {
-  try {
-    return {model.component(), proposal.component(), resampler.component(), plan.filter};
-  } catch (const InputError& error) {
-    plan.refuse(plan.filter.method == "standard" ? "proposal.plugin" : "filter.method",
-                error.what());
-  }
-}
-
-void add_to_space(const Plan& plan, const PluginChoice& choice, const Instance& instance,
-                  ParameterSpace& space) {
-  space.add(instance, choice.values);
-  const std::string table = kind_name(choice.plugin.kind());
-  for (const std::string& name : choice.learned) {
-    if (space.find(fmt::format("{}.{}", table, name))) continue;
-    plan.refuse(table + ".learn",
-                fmt::format("the {} does not use '{}' at these settings, so it cannot be learned; "
-                            "give it a value, or take it out of `learn`",
-                            choice.plugin.description().title(), name));
-  }
-}
-
-Instance make_optimizer(const Plan& plan, const TrainingPlan& training, const Assembly& assembly,
-                        Setup setup) {
-  setup.learned_count = assembly.space.initial_point().size();
+Instance make_optimizer(const Plan& plan, const TrainingPlan& training, const Assembly& assembly) {
+  const Setup setup{.steps = assembly.longest_steps(),
+                    .particles = plan.filter.particles,
+                    .learned_count = assembly.space.initial_point().size(),
+                    .model = &assembly.model,
+                    .seed = plan.seed};
   if (setup.learned_count == 0) {
     plan.refuse("optimizer",
                 "there is an [optimizer] but nothing to learn; name parameters in `learn`, "
@@ -100,7 +78,7 @@ Instance make_optimizer(const Plan& plan, const TrainingPlan& training, const As
                 fmt::format("'optimizer.minibatch' is {}, but there are only {} series to train on",
                             training.minibatch, assembly.parts.training.size()));
   }
-  return instantiate(*plan.document, "optimizer", training.optimizer, setup);
+  return instantiate("optimizer", training.optimizer, setup);
 }
 
 InferenceSettings final_inference(const Plan& plan, const Assembly& assembly) {
@@ -129,11 +107,9 @@ InferenceSettings final_inference(const Plan& plan, const Assembly& assembly) {
 void check_scan(const Plan& plan, const ScanPlan& scan, const ParameterSpace& space) {
   const Parameter* parameter = space.find(scan.parameter);
   if (!parameter) {
-    std::vector<std::string> names;
-    for (const Parameter& each : space.parameters()) names.push_back(each.name);
     plan.refuse("scan.parameter",
                 fmt::format("there is no parameter '{}' to scan; the nearest name is '{}'",
-                            scan.parameter, nearest_name(scan.parameter, names)));
+                            scan.parameter, nearest_name(scan.parameter, space.names())));
   }
   if (scan.element >= parameter->count) {
     plan.refuse("scan.element", fmt::format("the elements of '{}' go from 0 to {}", scan.parameter,
@@ -156,34 +132,25 @@ void check_scan(const Plan& plan, const ScanPlan& scan, const ParameterSpace& sp
 
 std::size_t Assembly::longest_steps() const { return longest_series(*data); }
 
-Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) {
+Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) try {
   if (data->series.empty()) plan.refuse("data", "the data hold no series");
-  const Instance model = make_model(plan, *data);
+  const Recipe recipe = recipe_of(plan, *data);
+  const Instance model = recipe.make_model();
+  check_dimensions(plan, model, recipe.dimensions);
   data = with_comparable_truth(plan, model, std::move(data));
   if (plan.filter.objective != Objective::elbo && data->series.front().states.empty()) {
     plan.refuse("filter.objective",
                 "this objective needs the true states; name their columns in data.states, or "
                 "simulate the data");
   }
-  const Setup setup{.steps = longest_series(*data),
-                    .particles = plan.filter.particles,
-                    .model = &model,
-                    .seed = plan.seed};
-  const Instance proposal = instantiate(*plan.document, "proposal", plan.proposal, setup);
-  const Instance resampler = instantiate(*plan.document, "resampler", plan.resampler, setup);
-  Assembly assembly{.data = std::move(data),
-                    .model = model,
-                    .proposal = proposal,
-                    .resampler = resampler,
-                    .filter = make_filter(plan, model, proposal, resampler)};
+  Assembly assembly{Composition(recipe, model), std::move(data)};
   assembly.parts = split_data(plan, assembly.data->series);
-  add_to_space(plan, plan.model, model, assembly.space);
-  add_to_space(plan, plan.proposal, proposal, assembly.space);
-  add_to_space(plan, plan.resampler, resampler, assembly.space);
-  if (plan.training) assembly.optimizer = make_optimizer(plan, *plan.training, assembly, setup);
+  if (plan.training) assembly.optimizer = make_optimizer(plan, *plan.training, assembly);
   if (plan.scan) check_scan(plan, *plan.scan, assembly.space);
   assembly.inference = final_inference(plan, assembly);
   return assembly;
+} catch (const KeyError& error) {
+  plan.refuse(error.key, error.what());
 }
 
 void check_memory(const Plan& plan, const Assembly& assembly, std::size_t threads) {

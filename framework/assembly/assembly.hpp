@@ -1,7 +1,6 @@
 #pragma once
 
 #include "framework/assembly/data_parts.hpp"
-#include "framework/assembly/parameter_space.hpp"
 #include "framework/data/load.hpp"
 #include "framework/experiment/plan.hpp"
 
@@ -13,16 +12,10 @@ struct RunData : Data {
 };
 
 // A run that is ready to start.
-struct Assembly {
+struct Assembly : Composition {
   std::shared_ptr<const RunData> data;
   DataParts parts;
-
-  Instance model;
-  Instance proposal;
-  Instance resampler;
   std::optional<Instance> optimizer;
-  ParameterSpace space;
-  Filter filter;
   InferenceSettings inference;  // with the clouds that the plan asks for
 
   std::size_t longest_steps() const;

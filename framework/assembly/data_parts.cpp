@@ -12,9 +12,7 @@ std::size_t DataParts::training_steps() const {
 
 Series first_steps(Series series, std::size_t steps) {
   for (Tensor* table : {&series.observations, &series.controls, &series.states}) {
-    if (table->empty()) continue;
-    table->shape[0] = steps;
-    table->values.resize(steps * table->shape[1]);
+    if (!table->empty()) table->keep_rows(steps);
   }
   if (!series.times.empty()) series.times.resize(steps);
   return series;

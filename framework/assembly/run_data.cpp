@@ -14,7 +14,7 @@ namespace placer::host {
 namespace {
 
 std::size_t simulated_control_count(const SimulationPlan& simulation) {
-  return simulation.controls.empty() ? simulation.random_controls : simulation.controls.shape[1];
+  return simulation.controls.empty() ? simulation.random_controls : simulation.controls.shape(1);
 }
 
 Tensor simulated_controls(const SimulationPlan& simulation, std::size_t series) {
@@ -25,14 +25,24 @@ Tensor simulated_controls(const SimulationPlan& simulation, std::size_t series) 
   if (simulation.controls.empty()) {
     // The states and observations are drawn in epoch 0.
     const RandomSource random({simulation.seed, 1, series}, Purpose::simulation);
-    random.draw(PLACER_NORMAL, 0, 0, controls.values.size(), controls.values.data());
+    random.draw(PLACER_NORMAL, 0, 0, controls.size(), controls.data());
     return controls;
   }
   for (std::size_t step = 0; step < steps; ++step) {
-    std::copy_n(simulation.controls.row(step % simulation.controls.shape[0]), width,
+    std::copy_n(simulation.controls.row(step % simulation.controls.shape(0)), width,
                 controls.row(step));
   }
   return controls;
+}
+
+Instance true_model(const SimulationPlan& simulation, const Document& document) try {
+  // With the seed itself, a model with random initial values would start at the truth.
+  return instantiate("data.simulate", simulation.model,
+                     {.dimensions = {.control = simulated_control_count(simulation)},
+                      .steps = std::ranges::max(simulation.steps),
+                      .seed = ~simulation.seed});
+} catch (const KeyError& error) {
+  document.refuse(error.key, error.what());
 }
 
 void check_simulation_size(const Document& document, const SimulationPlan& simulation,
@@ -61,11 +71,7 @@ std::string data_identity(const DataCache::Keys& keys) {
 
 RunData simulate_run_data(const SimulationPlan& simulation, const Document& document) {
   const std::size_t controls = simulated_control_count(simulation);
-  // With the seed itself, a model with random initial values would start at the truth.
-  const Instance model = instantiate(document, "data.simulate", simulation.model,
-                                     {.dimensions = {.control = controls},
-                                      .steps = std::ranges::max(simulation.steps),
-                                      .seed = ~simulation.seed});
+  const Instance model = true_model(simulation, document);
   if (model.dimensions().control != controls) {
     document.refuse(
         "data.simulate.controls",
@@ -101,17 +107,6 @@ RunData simulate_run_data(const SimulationPlan& simulation, const Document& docu
   return data;
 }
 
-Instance instantiate(const Document& document, const std::string& table, const PluginChoice& choice,
-                     Setup setup) {
-  setup.learned = choice.learned;
-  setup.learn_all = choice.learn_all;
-  try {
-    return Instance(choice.plugin, choice.values, setup);
-  } catch (const SettingError& error) {
-    document.refuse(table + '.' + (error.setting.empty() ? "plugin" : error.setting), error.what());
-  }
-}
-
 RunData make_run_data(const Plan& plan) {
   if (plan.simulation) return simulate_run_data(*plan.simulation, *plan.document);
   try {
@@ -124,8 +119,8 @@ RunData make_run_data(const Plan& plan) {
 double data_bytes(const RunData& data) {
   double bytes = 0;
   for (const Series& series : data.series) {
-    const std::size_t numbers = series.observations.values.size() + series.controls.values.size() +
-                                series.states.values.size() + series.times.size();
+    const std::size_t numbers = series.observations.size() + series.controls.size() +
+                                series.states.size() + series.times.size();
     bytes += static_cast<double>(sizeof(Series) + numbers * sizeof(double));
   }
   return bytes;

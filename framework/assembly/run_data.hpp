@@ -30,8 +30,4 @@ class DataCache {
 
 double data_bytes(const RunData& data);
 
-// The chosen plugin's instance. Bad input is refused with the place of its key in `table`.
-Instance instantiate(const Document& document, const std::string& table, const PluginChoice& choice,
-                     Setup setup);
-
 }  // namespace placer::host

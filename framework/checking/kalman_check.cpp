@@ -55,7 +55,7 @@ std::vector<SharperTrial> sharper_trials(const Description& description, const F
     // A tenth removes a bandwidth or a temperature; two thirds tunes a factor of the spread.
     for (const double factor : {0.1, 2.0 / 3}) {
       Value smaller = *value;
-      for (double& number : smaller.numbers.values) number *= factor;
+      for (double& number : smaller.numbers.storage()) number *= factor;
       trials.push_back({trial, fmt::format("with {} times {:.2g}", setting.name, factor)});
       trials.back().trial.values.insert_or_assign(setting.name, smaller);
     }

@@ -22,11 +22,11 @@ double entry_scale(const InstanceParameter& parameter, View values, std::size_t 
 }
 
 View values_of(const InstanceParameter& parameter, View parameters) {
-  return parameters.subspan(parameter.offset, parameter.initial.values.size());
+  return parameters.subspan(parameter.offset, parameter.initial.size());
 }
 
 std::size_t row_length(const InstanceParameter& parameter) {
-  return parameter.initial.shape.size() > 1 ? parameter.initial.shape.back() : 1;
+  return parameter.initial.dimension() > 1 ? parameter.initial.shape().back() : 1;
 }
 
 }  // namespace
@@ -36,7 +36,7 @@ std::vector<Segment> parameter_segments(const Instance& instance, const std::str
   for (const InstanceParameter& parameter : instance.parameters()) {
     const bool factor = parameter.setting->domain == PLACER_COVARIANCE;
     segments.push_back(
-        {prefix + parameter.setting->name + (factor ? ".factor" : ""), parameter.initial.shape});
+        {prefix + parameter.setting->name + (factor ? ".factor" : ""), parameter.initial.shape()});
   }
   return segments;
 }
@@ -61,7 +61,7 @@ Numbers varied_parameters(const Instance& instance, std::uint64_t variation) {
   for (const InstanceParameter& parameter : instance.parameters()) {
     // The rows of a large matrix change no more than those of a small one.
     const double damping = 1 / std::sqrt(row_length(parameter));
-    for (std::size_t i = 0; i < parameter.initial.values.size(); ++i) {
+    for (std::size_t i = 0; i < parameter.initial.size(); ++i) {
       const std::size_t index = parameter.offset + i;
       const double centred = uniforms[index] - 0.5;
       parameters[index] += damping * scales[index] * (std::copysign(0.15, centred) + 0.4 * centred);

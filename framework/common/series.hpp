@@ -18,7 +18,7 @@ struct Series {
   bool times_are_dates = false;
   std::size_t first_step = 0;  // that of row 0, where these are the latest rows of a stream
 
-  std::size_t steps() const { return observations.shape.empty() ? 0 : observations.shape[0]; }
+  std::size_t steps() const { return observations.shape(0); }
 };
 
 }  // namespace placer::host

@@ -30,11 +30,11 @@ std::vector<std::string> names_of(const Table& table, RowSpan columns) {
 
 Tensor gather(const std::vector<ColumnNumbers>& columns, RowSpan rows) {
   if (columns.empty()) return {};
-  Tensor values{{rows.size(), columns.size()}, {}};
-  values.values.reserve(rows.size() * columns.size());
+  Tensor values = Tensor::filled({rows.size(), columns.size()});
+  double* next = values.data();
   for (const std::size_t row : rows) {
     for (const ColumnNumbers& column : columns) {
-      values.values.push_back(row == no_row ? std::nan("") : column.at(row));
+      *next++ = row == no_row ? std::nan("") : column.at(row);
     }
   }
   return values;
@@ -44,8 +44,8 @@ Tensor gather(const std::vector<ColumnNumbers>& columns, RowSpan rows) {
 template <class Cause>
 void check_each(const Tensor& values, const Table& table, RowSpan rows, RowSpan columns,
                 Cause cause) {
-  for (std::size_t i = 0; i < values.values.size(); ++i) {
-    const std::string text = cause(values.values[i]);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::string text = cause(values.flat(i));
     if (!text.empty()) table.refuse(rows[i / columns.size()], columns[i % columns.size()], text);
   }
 }
@@ -57,17 +57,17 @@ bool takes_differences(DataTransform transform) {
 // NaN carries through, so a difference next to a missing value is missing.
 void transform_values(Tensor& values, DataTransform transform) {
   if (transform == DataTransform::log) {
-    for (double& value : values.values) value = std::log(value);
+    for (double& value : values.storage()) value = std::log(value);
   }
   if (!takes_differences(transform)) return;
-  const std::size_t width = values.shape[1];
-  for (std::size_t i = 0; i + width < values.values.size(); ++i) {
-    const double before = values.values[i];
-    const double after = values.values[i + width];
-    values.values[i] =
+  const std::size_t width = values.shape(1);
+  for (std::size_t i = 0; i + width < values.size(); ++i) {
+    const double before = values.flat(i);
+    const double after = values.flat(i + width);
+    values.flat(i) =
         transform == DataTransform::difference ? after - before : 100 * std::log(after / before);
   }
-  values.values.resize(--values.shape[0] * width);
+  values.keep_rows(values.shape(0) - 1);
 }
 
 std::string series_name(const std::string& file, const std::string& label,

@@ -110,7 +110,7 @@ void count_missing(Data& data, const DataSource& source) {
   std::size_t steps = 0;
   for (const Series& series : data.series) {
     steps += series.steps();
-    const std::vector<double>& values = series.observations.values;
+    const std::vector<double>& values = series.observations.storage();
     for (std::size_t i = 0; i < values.size(); ++i)
       missing[i % width] += std::isnan(values[i]) ? 1 : 0;
   }

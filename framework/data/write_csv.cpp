@@ -21,7 +21,7 @@ std::string csv_field(const std::string& text) {
   return field + '"';
 }
 
-std::size_t width_of(const Tensor& values) { return values.empty() ? 0 : values.shape[1]; }
+std::size_t width_of(const Tensor& values) { return values.empty() ? 0 : values.shape(1); }
 
 void append_names(std::string& line, const std::vector<std::string>& names, std::string_view stem,
                   std::size_t count) {

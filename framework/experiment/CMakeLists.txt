@@ -1,3 +1,3 @@
 find_package(tomlplusplus REQUIRED)
-placer_add_part(experiment COLD PUBLIC placer_data placer_filter placer_loading
+placer_add_part(experiment COLD PUBLIC placer_data placer_composition
                 PRIVATE tomlplusplus::tomlplusplus)

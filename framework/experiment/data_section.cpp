@@ -32,14 +32,14 @@ std::vector<std::size_t> read_simulated_steps(KeyReader& reader) {
       reader
           .value(key, {.types = PLACER_INTEGER | PLACER_ARRAY, .lower = 1, .upper = limits::steps})
           .value_or(1);
-  const std::vector<double>& lengths = steps.numbers.values;
-  if (lengths.empty() || steps.numbers.shape.size() > 1) {
+  const std::vector<double>& lengths = steps.numbers.storage();
+  if (lengths.empty() || steps.numbers.dimension() > 1) {
     reader.refuse(key, "must be one length, or an array with the length of each series");
   }
   reader.record(key, to_toml(steps));
   std::size_t series = lengths.size();
   reader.count("data.simulate.series", series, 1, limits::series);
-  if (steps.numbers.shape.empty()) return std::vector(series, static_cast<std::size_t>(lengths[0]));
+  if (steps.numbers.shape().empty()) return std::vector(series, static_cast<std::size_t>(lengths[0]));
   if (series != lengths.size()) {
     reader.refuse("data.simulate.series",
                   fmt::format("is {}, but `steps` lists {} lengths", series, lengths.size()));
@@ -54,9 +54,9 @@ Tensor read_simulated_controls(KeyReader& reader, std::size_t longest) {
   if (!value) return {};
   reader.record(key, to_toml(*value));
   Tensor controls = value->numbers;
-  if (controls.shape.size() < 2) controls.shape = {controls.values.size(), 1};
-  if (controls.empty() || controls.shape.size() > 2 ||
-      (controls.shape[0] != 1 && controls.shape[0] < longest)) {
+  if (controls.dimension() < 2) controls.resize(Shape{controls.size(), 1});
+  if (controls.empty() || controls.dimension() > 2 ||
+      (controls.shape(0) != 1 && controls.shape(0) < longest)) {
     reader.refuse(key,
                   fmt::format("needs a row for each of the {} steps, or one row for all, as in "
                               "[[1, 0]]",

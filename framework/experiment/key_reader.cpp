@@ -56,7 +56,7 @@ void KeyReader::count(const std::string& key, std::size_t& target, std::size_t l
                         .lower = static_cast<double>(lowest),
                         .upper = static_cast<double>(highest)};
   if (const auto read = value(key, setting))
-    target = static_cast<std::size_t>(read->numbers.values[0]);
+    target = static_cast<std::size_t>(read->numbers.flat(0));
   record(key, std::to_string(target));
 }
 
@@ -66,15 +66,15 @@ void KeyReader::seed(const std::string& key, std::uint64_t& target) {
   if (entry && entry->literal->type == Literal::Type::integer && entry->literal->integer >= 0) {
     target = static_cast<std::uint64_t>(entry->literal->integer);
   } else if (const auto read = value(key, {.types = PLACER_INTEGER, .upper = unbounded})) {
-    if (read->numbers.values[0] > 0x1p53) refuse(key, "must be written as an integer below 2^63");
-    target = static_cast<std::uint64_t>(read->numbers.values[0]);
+    if (read->numbers.flat(0) > 0x1p53) refuse(key, "must be written as an integer below 2^63");
+    target = static_cast<std::uint64_t>(read->numbers.flat(0));
   }
   record(key, std::to_string(target));
 }
 
 void KeyReader::real(const std::string& key, double& target, double lowest, double highest) {
   if (const auto read = value(key, {.lower = lowest, .upper = highest}))
-    target = read->numbers.values[0];
+    target = read->numbers.flat(0);
   record(key, to_toml(Value(target)));
 }
 
@@ -85,7 +85,7 @@ void KeyReader::positive(const std::string& key, double& target) {
 
 void KeyReader::flag(const std::string& key, bool& target) {
   if (const auto read = value(key, {.types = PLACER_BOOLEAN}))
-    target = read->numbers.values[0] != 0;
+    target = read->numbers.flat(0) != 0;
   record(key, to_toml(Value(target)));
 }
 

@@ -18,5 +18,6 @@ inline constexpr std::size_t epochs = 1'000'000'000'000;
 inline constexpr std::size_t scan_points = 1'000'000;
 inline constexpr std::size_t quantiles = 1000;
 inline constexpr std::size_t random_controls = 10'000;
+inline constexpr std::size_t threads = 1024;
 
 }  // namespace placer::host::limits

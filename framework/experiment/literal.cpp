@@ -1,27 +1,28 @@
 #include "framework/experiment/literal.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace placer::host {
 namespace {
 
 using Type = Literal::Type;
 
-bool gather_numbers(const Literal& literal, std::size_t axis, Tensor& tensor) {
-  if (axis == tensor.shape.size()) {
-    tensor.values.push_back(literal.real);
+bool gather_numbers(const Literal& literal, std::span<const std::size_t> shape, std::vector<double>& numbers) {
+  if (shape.empty()) {
+    numbers.push_back(literal.real);
     return literal.is_number();
   }
-  return literal.type == Type::array && literal.items.size() == tensor.shape[axis] &&
+  return literal.type == Type::array && literal.items.size() == shape[0] &&
          std::ranges::all_of(literal.items, [&](const Literal& item) {
-           return gather_numbers(item, axis + 1, tensor);
+           return gather_numbers(item, shape.subspan(1), numbers);
          });
 }
 
 Literal axis_literal(const Tensor& tensor, std::size_t axis, std::size_t& next) {
-  if (axis == tensor.shape.size()) return {.type = Type::real, .real = tensor.values.at(next++)};
+  if (axis == tensor.dimension()) return {.type = Type::real, .real = tensor.storage().at(next++)};
   Literal array{.type = Type::array};
-  for (std::size_t i = 0; i < tensor.shape[axis]; ++i) {
+  for (std::size_t i = 0; i < tensor.shape(axis); ++i) {
     array.items.push_back(axis_literal(tensor, axis + 1, next));
   }
   return array;
@@ -66,13 +67,14 @@ std::string to_toml(const Literal& literal) {
 std::optional<Value> to_value(const Literal& literal) {
   if (literal.type == Type::boolean) return Value(literal.integer != 0);
   if (literal.type == Type::text || literal.type == Type::date) return Value(literal.text);
-  Tensor tensor;
+  Shape shape;
   for (const Literal* first = &literal; first && first->type == Type::array;
        first = first->items.empty() ? nullptr : first->items.data()) {
-    tensor.shape.push_back(first->items.size());
+    shape.push_back(first->items.size());
   }
-  if (!gather_numbers(literal, 0, tensor)) return std::nullopt;
-  return Value(std::move(tensor));
+  std::vector<double> numbers;
+  if (!gather_numbers(literal, shape, numbers)) return std::nullopt;
+  return Value(Tensor(shape, std::move(numbers)));
 }
 
 Literal to_literal(const Tensor& tensor) {

@@ -5,20 +5,13 @@
 #include <optional>
 #include <set>
 
+#include "framework/composition/composition.hpp"
 #include "framework/filter/inference.hpp"
-#include "framework/loading/plugin.hpp"
 
 namespace placer::host {
 
 struct DataSource;
 class Document;
-
-struct PluginChoice {
-  Plugin plugin;
-  Values values;  // those that differ from the plugin's defaults
-  std::set<std::string> learned;
-  bool learn_all = false;
-};
 
 // [data.simulate]
 struct SimulationPlan {

@@ -48,8 +48,7 @@ FilterSettings read_filter(KeyReader& reader) {
   reader.count("filter.batch", filter.batch, 1, limits::batch);
   reader.real("filter.ess_threshold", filter.ess_threshold, 0, 1);
   reader.choice("filter.method", filter.method, method_names());
-  reader.choice("filter.objective", filter.objective,
-                {"elbo", "squared_error", "state_log_likelihood"});
+  reader.choice("filter.objective", filter.objective, objective_names());
   reader.positive("filter.state_bandwidth", filter.state_bandwidth);
   reader.count("filter.truncation", filter.truncation, 0, limits::steps);
   std::size_t tape_mib = filter.tape_bytes >> 20;
@@ -112,7 +111,7 @@ ScorePlan read_score(KeyReader& reader, const Registry& registry) {
 // Ascending, and each once.
 std::vector<double> read_number_set(KeyReader& reader, const std::string& key,
                                     const Setting& setting, std::vector<double> numbers) {
-  if (const auto value = reader.value(key, setting)) numbers = value->numbers.values;
+  if (const auto value = reader.value(key, setting)) numbers = value->numbers.storage();
   std::ranges::sort(numbers);
   numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
   reader.record(key, to_toml(Value(Tensor{{numbers.size()}, numbers})));

@@ -77,9 +77,9 @@ StepData::StepData(const Part& model, const placer_dimensions& dimensions, const
       dimensions_(dimensions),
       unknown_(dimensions.observation, std::numeric_limits<double>::quiet_NaN()) {
   const auto require = [&](const char* what, const Tensor& data, std::size_t wanted) {
-    if (data.values.size() == series.steps() * wanted) return;
+    if (data.size() == series.steps() * wanted) return;
     throw InputError(fmt::format("{} takes {} {} at each step, but the data has {}", model.title(),
-                                 wanted, what, data.shape.size() == 2 ? data.shape[1] : 0));
+                                 wanted, what, data.dimension() == 2 ? data.shape(1) : 0));
   };
   require("observed components", series.observations, dimensions.observation);
   require("control inputs", series.controls, dimensions.control);
@@ -90,7 +90,7 @@ placer_call StepData::call(const placer_block& block, std::size_t step, const do
                            std::size_t known) const {
   const std::size_t first = series_.first_step, steps = series_.steps();
   const auto observation = [&, end = std::min(known, first + steps)](std::size_t at) {
-    return at < end ? series_.observations.values.data() + (at - first) * dimensions_.observation
+    return at < end ? series_.observations.data() + (at - first) * dimensions_.observation
                     : unknown_.data();
   };
   return {.size = sizeof(placer_call),
@@ -99,13 +99,13 @@ placer_call StepData::call(const placer_block& block, std::size_t step, const do
           .parameters = parameters,
           .observation = observation(step),
           .previous_observation = observation(step - 1),
-          .control = series_.controls.values.data() +
+          .control = series_.controls.data() +
                      std::min(step - first, steps - 1) * dimensions_.control};
 }
 
 bool StepData::observed(std::size_t step) const {
   const double* const row =
-      series_.observations.values.data() + (step - series_.first_step) * dimensions_.observation;
+      series_.observations.data() + (step - series_.first_step) * dimensions_.observation;
   return !std::all_of(row, row + dimensions_.observation, [](double y) { return std::isnan(y); });
 }
 

@@ -67,8 +67,8 @@ std::optional<ExactLikelihood> exact_likelihood(const Component& model,
   const auto* const exact = part.find<placer_exact>(PLACER_EXACT_ID);
   if (exact == nullptr || exact->log_likelihood == nullptr) return std::nullopt;
   const StepData checked(part, ModelCalls(part).table.dimensions, series);
-  const placer_series data{sizeof(placer_series), series.steps(), series.observations.values.data(),
-                           series.controls.values.data()};
+  const placer_series data{sizeof(placer_series), series.steps(), series.observations.data(),
+                           series.controls.data()};
   ExactLikelihood result{.gradient =
                              std::vector<double>(gradient ? parameter_size(*model.instance) : 0)};
   part.attempt("log_likelihood", no_step, [&](placer_error* error) {
@@ -86,7 +86,7 @@ WeightedCloud resample_once(const Component& resampler, std::span<const double> 
   const std::size_t count = cloud.weights.size();
   const double top = count == 0 ? 0 : *std::max_element(cloud.weights.begin(), cloud.weights.end());
   if (!(top > 0)) throw InputError("at least one weight must be positive");
-  const std::size_t dimension = cloud.positions.values.size() / count;
+  const std::size_t dimension = cloud.positions.size() / count;
   const placer_block block = make_block(count, 1);
 
   const Buffer positions(dimension * block.stride), new_positions(dimension * block.stride);
@@ -103,7 +103,7 @@ WeightedCloud resample_once(const Component& resampler, std::span<const double> 
     log_weights.data()[i] = std::log(weights.data()[i]);
     for (std::size_t k = 0; k < dimension; ++k) {
       positions.data()[k * block.stride + i] =
-          cloud.positions.values[std::min(i, count - 1) * dimension + k];
+          cloud.positions.flat(std::min(i, count - 1) * dimension + k);
     }
   }
   const RandomSource random(key, Purpose::resampling);
@@ -134,7 +134,7 @@ WeightedCloud resample_once(const Component& resampler, std::span<const double> 
                                                        : std::exp(new_log_weights.data()[i]);
     bool finite = std::isfinite(result.weights[i]);
     for (std::size_t k = 0; k < dimension; ++k) {
-      const double x = result.positions.values[i * dimension + k] =
+      const double x = result.positions.flat(i * dimension + k) =
           new_positions.data()[k * block.stride + i];
       finite = finite && std::isfinite(x);
     }

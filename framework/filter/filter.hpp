@@ -23,6 +23,10 @@ enum class Objective {
   state_log_likelihood  // the log-density of the true state under a kernel estimate of the cloud
 };
 
+inline std::vector<std::string> objective_names() {
+  return {"elbo", "squared_error", "state_log_likelihood"};
+}
+
 struct FilterSettings {
   std::size_t particles = 100;
   std::size_t batch = 1;

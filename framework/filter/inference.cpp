@@ -12,14 +12,6 @@
 namespace placer::host {
 namespace {
 
-// `one` has a single entry of the leading axes.
-void set_entry(Moments& all, std::size_t entry, const Moments& one) {
-  for (const auto part : {&Moments::mean, &Moments::variance, &Moments::quantiles}) {
-    const std::vector<double>& values = (one.*part).values;
-    std::ranges::copy(values, (all.*part).values.data() + entry * values.size());
-  }
-}
-
 class InferenceRun {
  public:
   InferenceRun(const Layout& layout, const Task& task, const InferenceSettings& settings)
@@ -113,10 +105,8 @@ class InferenceRun {
     const double equal = -std::log(static_cast<double>(layout_.block.particles));
     for (std::size_t i = 0; i < layout_.block.particles; ++i) {
       to_weights[i] = log_weights != nullptr ? log_weights[i] : equal;
-      for (std::size_t k = 0; k < layout_.dimension; ++k) {
-        to[i * layout_.dimension + k] = positions[k * layout_.block.stride + i];
-      }
     }
+    layout_.write_by_particle(positions, to);
   }
 
   const Layout& layout_;

@@ -84,6 +84,12 @@ void Layout::add(std::unique_ptr<ChunkStage> stage) {
   static_cast<ChunkPass&>(*stages.back()).stages.push_back(std::move(stage));
 }
 
+void Layout::write_by_particle(const double* positions, double* table) const {
+  for (std::size_t i = 0; i < block.particles; ++i) {
+    for (std::size_t k = 0; k < dimension; ++k) *table++ = positions[k * block.stride + i];
+  }
+}
+
 TapePlan::TapePlan(const Layout& layout, std::size_t steps, bool gradient) {
   const auto record = static_cast<double>(layout.record_size);
   const auto checkpoint = static_cast<double>(layout.checkpoint_size);

@@ -56,6 +56,8 @@ class Layout {
   void add(std::unique_ptr<ChunkStage> stage);
 
   std::size_t cloud() const { return dimension * block.stride; }
+  // Copies a cloud of one lane to an array of particles x state.
+  void write_by_particle(const double* positions, double* table) const;
 
   const Filter::Engine& engine;
   const placer_block block;

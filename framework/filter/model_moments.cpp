@@ -44,14 +44,14 @@ bool ModelMoments::correct(placer_call call, const double* weights, const Coordi
     const double variance = means.variance + noise_variances_[k];
     // Such as the variance of a heavy tail, which has no value.
     if (!std::isfinite(means.mean + variance)) continue;
-    if (std::abs(drawn.variance.values[k] - variance) <= 1e-10 * variance &&
-        std::abs(drawn.mean.values[k] - means.mean) <=
+    if (std::abs(drawn.variance.flat(k) - variance) <= 1e-10 * variance &&
+        std::abs(drawn.mean.flat(k) - means.mean) <=
             1e-10 * (std::sqrt(variance) + std::abs(means.mean))) {
       continue;
     }
     exact = false;
-    drawn.mean.values[k] = means.mean;
-    drawn.variance.values[k] = variance;
+    drawn.mean.flat(k) = means.mean;
+    drawn.variance.flat(k) = variance;
   }
   return exact;
 }

@@ -149,7 +149,7 @@ void Predictor::predict(const Operation& sampler, placer_call call, std::size_t 
     }
     piece.values += first;
     sampler.forward(piece);
-    sampler.require_finite(piece, predicted.moments.mean.values.size());
+    sampler.require_finite(piece, predicted.moments.mean.size());
   };
   if (task_.use_threads) in_parallel(pieces, draw);
   for (std::size_t index = 0; !task_.use_threads && index < pieces; ++index) draw(index);

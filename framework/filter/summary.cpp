@@ -57,12 +57,12 @@ void Summariser::write(const double* cloud, const double* weights, Moments& mome
     } else {
       found = row_moments(count, row, weights);
     }
-    moments.mean.values[entry * dimension_ + k] = found.mean;
-    moments.variance.values[entry * dimension_ + k] = found.variance;
+    moments.mean.flat(entry * dimension_ + k) = found.mean;
+    moments.variance.flat(entry * dimension_ + k) = found.variance;
     if (levels_.empty()) continue;
     fill_histogram(row, weights, found);
     find_quantiles(row, weights,
-                   &moments.quantiles.values[entry * levels_.size() * dimension_ + k]);
+                   &moments.quantiles.flat(entry * levels_.size() * dimension_ + k));
   }
 }
 
@@ -109,6 +109,13 @@ void Summariser::find_quantiles(const double* row, const double* weights, double
       rest -= weight;
       if (rest <= 0 && levels_[level] < 1) break;
     }
+  }
+}
+
+void set_entry(Moments& all, std::size_t entry, const Moments& one) {
+  for (const auto part : {&Moments::mean, &Moments::variance, &Moments::quantiles}) {
+    const Tensor& values = one.*part;
+    std::ranges::copy(values.storage(), (all.*part).data() + entry * values.size());
   }
 }
 

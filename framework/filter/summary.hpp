@@ -45,4 +45,7 @@ class Summariser {
   std::vector<Members*> wanted_;  // for each bin, its members or null
 };
 
+// `one` has a single entry of the leading axes.
+void set_entry(Moments& all, std::size_t entry, const Moments& one);
+
 }  // namespace placer::host

@@ -38,7 +38,7 @@ bool jumps_when_particles_swap(const Examination& run) {
   const auto resampled = [&](double offset) {
     const WeightedCloud cloud =
         cloud_with_a_pair(particles, run.assembly.model.dimensions().state, offset);
-    return resample_once(resampler.component(), own, cloud, {run.plan.seed}).positions.values;
+    return resample_once(resampler.component(), own, cloud, {run.plan.seed}).positions.storage();
   };
   try {
     const auto close = [](double a, double b) { return std::abs(a - b) < 1e-2; };

@@ -12,7 +12,7 @@ namespace placer::host::health {
 namespace {
 
 std::vector<double> column_of(const Tensor& table, std::size_t column) {
-  const std::size_t rows = table.empty() ? 0 : table.shape[0];
+  const std::size_t rows = table.empty() ? 0 : table.shape(0);
   std::vector<double> values(rows);
   for (std::size_t row = 0; row < rows; ++row) values[row] = table.row(row)[column];
   return values;
@@ -27,7 +27,7 @@ double root_mean_square(const std::vector<double>& values) {
 
 std::optional<std::string> not_finite(const Examination& run) {
   for (const auto& [name, gradient] : run.fit.result.gradient) {
-    if (std::ranges::all_of(gradient.values, [](double x) { return std::isfinite(x); })) continue;
+    if (std::ranges::all_of(gradient.storage(), [](double x) { return std::isfinite(x); })) continue;
     return "the gradient of " + name + " is not finite";
   }
   return {};
@@ -60,7 +60,7 @@ std::optional<std::string> foretells_too_much(const Examination& run) {
       "the gradient explodes: that of {} is {:.3g}, and a step that by it should change a filter's "
       "objective by {:.3g} changes it by {:.2g}",
       coordinate.name(),
-      run.fit.result.gradient.at(coordinate.parameter->name).values[coordinate.element], foretold,
+      run.fit.result.gradient.at(coordinate.parameter->name).flat(coordinate.element), foretold,
       change);
 }
 

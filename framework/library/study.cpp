@@ -24,7 +24,7 @@ host::StudyOptions host_options(const StudyOptions& options) {
 
 StudyRun::Arrays public_arrays(const host::NamedTensors& tensors) {
   StudyRun::Arrays arrays;
-  for (const auto& [name, tensor] : tensors) arrays[name] = {tensor.shape, tensor.values};
+  for (const auto& [name, tensor] : tensors) arrays[name] = {tensor.shape(), tensor.storage()};
   return arrays;
 }
 

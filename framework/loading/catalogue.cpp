@@ -144,7 +144,7 @@ SortedJson default_json(const Setting& setting) {
   if (!setting.default_value) return nullptr;
   const Value& value = *setting.default_value;
   if (value.type == Value::Type::text) return value.text;
-  const double number = value.numbers.values[0];
+  const double number = value.numbers.flat(0);
   return value.type == Value::Type::boolean ? SortedJson(number != 0) : SortedJson(number);
 }
 

@@ -66,9 +66,9 @@ placer_value abi_value(const Setting& setting, const Values& values, const Setup
     result.text = value->text.c_str();
   } else if (value) {
     static constexpr double nothing = 0;  // an empty array is still a value
-    result.rank = value->numbers.shape.size();
-    result.shape = value->numbers.shape.data();
-    result.numbers = value->numbers.empty() ? &nothing : value->numbers.values.data();
+    result.rank = value->numbers.dimension();
+    result.shape = value->numbers.shape().data();
+    result.numbers = value->numbers.empty() ? &nothing : value->numbers.data();
   }
   return result;
 }
@@ -125,7 +125,7 @@ InstanceParameter read_parameter(const placer_parameter& raw, const Description&
   InstanceParameter parameter{.setting = &setting,
                               .initial = Tensor::filled({raw.shape, raw.shape + raw.rank}),
                               .learned = is_learned(setting, setup)};
-  std::vector<double>& numbers = parameter.initial.values;
+  std::vector<double>& numbers = parameter.initial.storage();
   std::copy_n(raw.initial, numbers.size(), numbers.begin());
   const auto objection = parameter_objection(setting, numbers, parameter.learned);
   if (objection) refuse_setting(description, setting.name, *objection);
@@ -165,7 +165,7 @@ Instance::Instance(const Plugin& plugin, const Values& values, const Setup& setu
   for (std::size_t i = 0; i < abi()->parameter_count; ++i) {
     InstanceParameter parameter = read_parameter(*abi()->parameters[i], description, setup);
     parameter.offset = flat.size();
-    std::vector<double> taken = parameter.initial.values;
+    std::vector<double> taken = parameter.initial.storage();
     if (parameter.setting->domain == PLACER_COVARIANCE) taken = covariance_factor(taken).value();
     flat.insert(flat.end(), taken.begin(), taken.end());
     state->parameters.push_back(std::move(parameter));

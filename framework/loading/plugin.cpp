@@ -82,6 +82,11 @@ Plugin::Plugin(const std::filesystem::path& library) {
   library_ = std::move(loaded);
 }
 
+Plugin::Plugin(const placer_entry& entry) {
+  check_entry_numbers(entry);
+  library_ = std::make_shared<Library>(Library{.entry = &entry, .description = describe_entry(entry)});
+}
+
 const Description& Plugin::description() const { return library_->description; }
 const std::filesystem::path& Plugin::path() const { return library_->path; }
 const placer_entry& Plugin::entry() const { return *library_->entry; }

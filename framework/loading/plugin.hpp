@@ -13,6 +13,8 @@ class Plugin {
   // Throws InputError, with the path and the reason, if the library is refused. None of its code
   // runs unless it is whole, is a plugin, and suits this host's ABI and this machine's CPU.
   explicit Plugin(const std::filesystem::path& library);
+  // One that is part of the program. It has no path and no checksum.
+  explicit Plugin(const placer_entry& entry);
 
   const Description& description() const;
   const std::string& name() const { return description().name; }

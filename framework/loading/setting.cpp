@@ -60,8 +60,8 @@ bool takes_value(const Setting& setting, const Value& value) {
            (setting.choices.empty() || std::ranges::count(setting.choices, value.text) > 0);
   }
   const std::uint32_t needed =
-      value.numbers.shape.empty() ? PLACER_NUMBER | PLACER_INTEGER | PLACER_ARRAY : PLACER_ARRAY;
-  return (setting.types & needed) && std::ranges::all_of(value.numbers.values, [&](double number) {
+      value.numbers.shape().empty() ? PLACER_NUMBER | PLACER_INTEGER | PLACER_ARRAY : PLACER_ARRAY;
+  return (setting.types & needed) && std::ranges::all_of(value.numbers.storage(), [&](double number) {
            return takes_number(setting, number);
          });
 }
@@ -87,10 +87,10 @@ std::optional<std::string> Setting::objection(const Value& value) const {
     return reason;
   }
   // Other shapes, such as a diagonal, are for the plugin to expand or refuse.
-  const std::vector<std::size_t>& extents = value.numbers.shape;
+  const std::vector<std::size_t>& extents = value.numbers.shape();
   const bool square = extents.empty() || (extents.size() == 2 && extents[0] == extents[1]);
   if (domain != PLACER_COVARIANCE || !square) return std::nullopt;
-  return covariance_objection(value.numbers.values, false);
+  return covariance_objection(value.numbers.storage(), false);
 }
 
 std::optional<std::string> parameter_objection(const Setting& setting,

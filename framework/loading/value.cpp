@@ -19,14 +19,14 @@ std::string toml_string(const std::string& text) {
 }
 
 void append_axis(const Tensor& tensor, std::size_t axis, std::size_t& next, std::string& text) {
-  if (axis == tensor.shape.size()) {
-    const double number = tensor.values.at(next++);
+  if (axis == tensor.dimension()) {
+    const double number = tensor.storage().at(next++);
     // TOML reads -0 as an integer, which has no sign.
     text += number == 0 && std::signbit(number) ? "-0.0" : fmt::format("{}", number);
     return;
   }
   text += '[';
-  for (std::size_t i = 0; i < tensor.shape[axis]; ++i) {
+  for (std::size_t i = 0; i < tensor.shape(axis); ++i) {
     if (i > 0) text += ", ";
     append_axis(tensor, axis + 1, next, text);
   }
@@ -37,7 +37,7 @@ void append_axis(const Tensor& tensor, std::size_t axis, std::size_t& next, std:
 
 std::string to_toml(const Value& value) {
   if (value.type == Value::Type::text) return toml_string(value.text);
-  if (value.type == Value::Type::boolean) return value.numbers.values[0] != 0 ? "true" : "false";
+  if (value.type == Value::Type::boolean) return value.numbers.flat(0) != 0 ? "true" : "false";
   std::string text;
   std::size_t next = 0;
   append_axis(value.numbers, 0, next, text);

@@ -17,7 +17,7 @@ using Atoms = std::map<std::pair<double, double>, double>;
 double shown_position(const StoredInference& inference, const double* position, std::size_t k) {
   const Tensor& means = inference.values.filtering.mean;
   const std::size_t step = inference.cloud_steps[0];
-  if (!inference.values.state_coordinates.is_angle(k) || means.empty() || step >= means.shape[0]) {
+  if (!inference.values.state_coordinates.is_angle(k) || means.empty() || step >= means.shape(0)) {
     return position[k];
   }
   return nearest_turn(position[k], means.row(step)[k]);
@@ -26,17 +26,17 @@ double shown_position(const StoredInference& inference, const double* position, 
 // From the first of the stored clouds; empty if there is none.
 Atoms atoms_of(const StoredInference& inference, const Tensor& positions,
                const Tensor& log_weights) {
-  if (positions.shape.size() != 3 || positions.empty() ||
-      log_weights.values.size() < positions.shape[1]) {
+  if (positions.dimension() != 3 || positions.empty() ||
+      log_weights.size() < positions.shape(1)) {
     return {};
   }
-  const std::span<const double> logs(log_weights.values.data(), positions.shape[1]);
+  const std::span<const double> logs(log_weights.data(), positions.shape(1));
   const double largest = *std::max_element(logs.begin(), logs.end());
-  const std::size_t dimension = positions.shape[2];
+  const std::size_t dimension = positions.shape(2);
   Atoms atoms;
   double total = 0;
   for (std::size_t i = 0; i < logs.size(); ++i) {
-    const double* position = &positions.values[i * dimension];
+    const double* position = &positions.flat(i * dimension);
     const std::pair point{shown_position(inference, position, 0),
                           dimension > 1 ? shown_position(inference, position, 1) : 0};
     const double weight = std::exp(logs[i] - largest);
@@ -88,7 +88,7 @@ void add_cloud(std::vector<Chart>& charts, const RunRecord& record, const Method
                                          kept ? ", at which the filter did not resample" : "");
   const Layer old_layer{"before resampling", Mark::line, before_style};
   const Layer new_layer{"after resampling", Mark::line, {.colour = style.colour}};
-  const bool line = values.positions.shape[2] == 1;
+  const bool line = values.positions.shape(2) == 1;
   const Axis x{line ? "state" : "state 1"};
 
   Chart cloud{"cloud", "A cloud before and after resampling", origin, x};
@@ -97,7 +97,7 @@ void add_cloud(std::vector<Chart>& charts, const RunRecord& record, const Method
     cloud.y = {"weight", Scale::mirrored};
     cloud.layers = {as_stems(old_layer, before, 1), as_stems(new_layer, after, -1)};
   } else {
-    const auto particles = static_cast<double>(values.positions.shape[1]);
+    const auto particles = static_cast<double>(values.positions.shape(1));
     cloud.caption += " Areas are weights; those of copies add up.";
     cloud.y = {"state 2"};
     cloud.layers = {as_discs(old_layer, before, particles), as_discs(new_layer, after, particles)};

@@ -29,8 +29,8 @@ void add_run(Curves& curves, const Run& run, const TrainingHistory& history, dou
   for (const ParameterElement& element : small_parameters(run)) {
     const auto entry = history.parameters.find(element.parameter);
     if (entry == history.parameters.end()) continue;
-    const std::vector<double>& values = entry->second.values;
-    const std::size_t size = run.parameters.at(element.parameter).values.size();
+    const std::vector<double>& values = entry->second.storage();
+    const std::size_t size = run.parameters.at(element.parameter).size();
     Curve& path = by_name[element.name].emplace_back();
     for (std::size_t i = element.index; i < values.size(); i += size) path.push_back(values[i]);
   }
@@ -44,7 +44,7 @@ Curves read_curves(const ChartSource& source, const Method& method,
   for (const Run& run : method.runs) {
     if (run.epochs == 0) continue;
     std::size_t learned = 0;
-    for (const auto& entry : run.initial_parameters) learned += entry.second.values.size();
+    for (const auto& entry : run.initial_parameters) learned += entry.second.size();
     RunParts parts = no_parts;
     parts.history = true;
     parts.parameter_history =

@@ -14,8 +14,8 @@ constexpr std::size_t most_ess_points = 200;
 
 // One number from each of the first `steps` rows; empty if the tensor has no such numbers.
 std::vector<double> along_steps(const Tensor& tensor, std::size_t steps, std::size_t offset) {
-  if (tensor.shape.empty() || steps == 0 || tensor.shape[0] < steps ||
-      offset >= tensor.values.size() / tensor.shape[0]) {
+  if (tensor.shape().empty() || steps == 0 || tensor.shape(0) < steps ||
+      offset >= tensor.size() / tensor.shape(0)) {
     return {};
   }
   std::vector<double> values(steps);
@@ -24,7 +24,7 @@ std::vector<double> along_steps(const Tensor& tensor, std::size_t steps, std::si
 }
 
 std::size_t coordinates_of(const Tensor& tensor) {
-  return tensor.empty() ? 0 : tensor.shape.back();
+  return tensor.empty() ? 0 : tensor.shape().back();
 }
 
 // The first series of a method's first evaluated run, with what was inferred about it.

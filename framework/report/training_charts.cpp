@@ -205,8 +205,8 @@ class PanelCharts {
         for (const std::string& name : run.learned) {
           const auto entry = run.parameters.find(name);
           if (run.epochs > 0 && run.steps > 9 && entry != run.parameters.end() &&
-              entry->second.values.size() == run.steps) {
-            finals[name].push_back(entry->second.values);
+              entry->second.size() == run.steps) {
+            finals[name].push_back(entry->second.storage());
           }
         }
       }

@@ -20,7 +20,7 @@ Json nested_json(std::span<const double> values, std::span<const std::size_t> sh
 Json tensors_json(const NamedTensors& tensors) {
   Json object = Json::object();
   for (const auto& [name, tensor] : tensors)
-    object[name] = nested_json(tensor.values, tensor.shape);
+    object[name] = nested_json(tensor.storage(), tensor.shape());
   return object;
 }
 

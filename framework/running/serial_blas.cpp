@@ -5,6 +5,9 @@
 #include <placer/abi.h>
 
 #include <array>
+#include <map>
+#include <memory>
+#include <mutex>
 #include <new>
 #include <string>
 #include <utility>
@@ -34,28 +37,19 @@ std::vector<std::string> loaded_libraries() {
   return names;
 }
 
-}  // namespace
+struct Blas {
+  std::shared_ptr<void> library;  // keeps it loaded
+  int (*get_threads)() = nullptr;
+  void (*set_threads)(int) = nullptr;
+  int original_threads = 0;
+};
 
-SerialBlas::SerialBlas() { survey(); }
+std::mutex blas_mutex;
+std::size_t blas_holders = 0;
+std::map<void*, Blas> known_blas;  // by the address of `get_threads`
 
-SerialBlas::~SerialBlas() {
-  for (const auto& [address, blas] : known_) {
-    // Any other number is one that the caller has set meanwhile.
-    if (blas.original_threads != 1 && blas.get_threads() == 1) {
-      blas.set_threads(blas.original_threads);
-    }
-  }
-}
-
-void SerialBlas::engage() {
-  if (!survey()) return;
-  // All of them, since the loader binds a plugin to the program's BLAS before its own.
-  for (const auto& [address, blas] : known_) {
-    if (blas.get_threads() != 1) blas.set_threads(1);
-  }
-}
-
-bool SerialBlas::survey() {
+// Adds those that are new, and returns whether a plugin links to any.
+bool survey_blas() {
   bool used = false;
   for (const std::string& name : loaded_libraries()) {
     void* const handle = dlopen(name.empty() ? nullptr : name.c_str(), RTLD_LAZY | RTLD_NOLOAD);
@@ -66,12 +60,49 @@ bool SerialBlas::survey() {
     for (const auto& [getter, setter] : blas_thread_controls) {
       void* const get = dlsym(handle, getter);
       void* const set = get != nullptr ? dlsym(handle, setter) : nullptr;
-      if (set == nullptr || known_.contains(get)) continue;
+      if (set == nullptr || known_blas.contains(get)) continue;
       const auto get_threads = reinterpret_cast<int (*)()>(get);
-      known_[get] = {library, get_threads, reinterpret_cast<void (*)(int)>(set), get_threads()};
+      known_blas[get] = {library, get_threads, reinterpret_cast<void (*)(int)>(set), get_threads()};
     }
   }
   return used;
+}
+
+}  // namespace
+
+SerialBlas::SerialBlas() {
+  const std::scoped_lock lock(blas_mutex);
+  survey_blas();
+  ++blas_holders;
+}
+
+SerialBlas::~SerialBlas() {
+  const std::scoped_lock lock(blas_mutex);
+  if (--blas_holders != 0) return;
+  for (const auto& [address, blas] : known_blas) {
+    // Any other number is one that the caller has set meanwhile.
+    if (blas.original_threads != 1 && blas.get_threads() == 1) {
+      blas.set_threads(blas.original_threads);
+    }
+  }
+  known_blas.clear();
+}
+
+void SerialBlas::engage() {
+  const std::scoped_lock lock(blas_mutex);
+  if (!survey_blas()) return;
+  // All of them, since the loader binds a plugin to the program's BLAS before its own.
+  for (const auto& [address, blas] : known_blas) {
+    if (blas.get_threads() != 1) blas.set_threads(1);
+  }
+}
+
+bool links_to_blas(const std::filesystem::path& plugin) {
+  void* const handle = plugin.empty() ? nullptr : dlopen(plugin.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+  if (handle == nullptr) return false;
+  const bool found = dlsym(handle, "dgemm_") != nullptr;
+  dlclose(handle);
+  return found;
 }
 
 }  // namespace placer::host

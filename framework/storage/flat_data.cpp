@@ -8,7 +8,7 @@ namespace {
 
 Tensor rows_of(const Tensor& tensor, std::size_t first, std::size_t count) {
   if (tensor.empty()) return {};
-  return {{count, tensor.shape[1]}, {tensor.row(first), tensor.row(first + count)}};
+  return {{count, tensor.shape(1)}, {tensor.row(first), tensor.row(first + count)}};
 }
 
 }  // namespace

@@ -15,7 +15,6 @@
 namespace placer::host::storage {
 
 using Axes = std::vector<std::string>;
-using Shape = std::vector<std::size_t>;
 using Texts = std::vector<std::string>;
 
 inline constexpr std::size_t largest_compact_bytes = 60'000;  // an object header holds 64 KiB

@@ -197,7 +197,7 @@ Tensor GroupReader::numbers(const Dataset& dataset, const Axes& axes) const {
   }
   Tensor tensor = Tensor::filled(shape);
   check(H5Dread(dataset.handle, H5T_NATIVE_DOUBLE, part.valid() ? part : dataset.space,
-                dataset.space, H5P_DEFAULT, tensor.values.data()),
+                dataset.space, H5P_DEFAULT, tensor.data()),
         action);
   return tensor;
 }
@@ -214,7 +214,7 @@ void GroupReader::array(const std::string& name, Tensor& tensor, const Axes& axe
 
 void GroupReader::array(const std::string& name, std::vector<double>& numbers,
                         const std::string& axis) const {
-  if (has(name)) numbers = this->numbers(open(name), {axis}).values;
+  if (has(name)) numbers = this->numbers(open(name), {axis}).storage();
 }
 
 void GroupReader::array(const std::string& name, Shape& numbers, const std::string& axis) const {

@@ -110,7 +110,7 @@ void GroupWriter::text(const std::string& name, const std::string& text) {
 }
 
 void GroupWriter::array(const std::string& name, const Tensor& tensor, const Axes& axes) {
-  if (!tensor.empty()) dataset(name, H5T_NATIVE_DOUBLE, tensor.values.data(), tensor.shape, axes);
+  if (!tensor.empty()) dataset(name, H5T_NATIVE_DOUBLE, tensor.data(), tensor.shape(), axes);
 }
 
 void GroupWriter::array(const std::string& name, const std::vector<double>& numbers,
@@ -137,7 +137,7 @@ void GroupWriter::arrays(const std::string& group_name, const NamedTensors& tens
   if (tensors.empty()) return;
   GroupWriter child = group(group_name);
   for (const auto& [name, tensor] : tensors) {
-    child.array(name, tensor, parameter_axes(name, leading, tensor.shape.size()));
+    child.array(name, tensor, parameter_axes(name, leading, tensor.dimension()));
   }
 }
 

@@ -16,8 +16,8 @@ using Crc64 =
 void add_word(Crc64& crc, std::uint64_t word) { crc.process_bytes(&word, sizeof word); }
 
 void add_tensor(Crc64& crc, const Tensor& tensor) {
-  add_word(crc, tensor.values.size());
-  for (const double value : tensor.values) {
+  add_word(crc, tensor.size());
+  for (const double value : tensor.storage()) {
     // One pattern for every NaN, and for both zeros.
     add_word(crc, std::bit_cast<std::uint64_t>(std::isnan(value) ? not_known : value + 0.0));
   }
@@ -45,10 +45,11 @@ std::string data_fingerprint(const StoredData& data) {
 
 void append_rows(Tensor& tensor, const Tensor& rows) {
   if (rows.empty()) return;
-  const std::size_t before = tensor.empty() ? 0 : tensor.shape[0];
-  tensor.shape = rows.shape;
-  tensor.shape[0] += before;
-  tensor.values.insert(tensor.values.end(), rows.values.begin(), rows.values.end());
+  const std::size_t before = tensor.empty() ? 0 : tensor.shape(0);
+  Shape shape = rows.shape();
+  shape[0] += before;
+  tensor.resize(shape);
+  std::ranges::copy(rows.storage(), tensor.row(before));
 }
 
 }  // namespace placer::host

@@ -54,7 +54,7 @@ void describe_times(GroupWriter& group, const Series& joined) {
 void write_inference(GroupWriter& root, const StoredInference& inference, const Series& joined) {
   GroupWriter group = root.group("inference");
   const Tensor& forecast = inference.values.forecast.mean;
-  storage::Shape horizons(forecast.empty() ? 0 : forecast.shape[1]);
+  Shape horizons(forecast.empty() ? 0 : forecast.shape(1));
   std::iota(horizons.begin(), horizons.end(), 1);
   group.array("horizon", horizons, "horizon");
   storage::lay_out_inference(group, inference);

@@ -91,7 +91,7 @@ void Evaluator::add(const Term& term, const Evaluation& evaluation, FilterRange 
       if (maximises_elbo) totals.objective[i] -= evaluation.objective[i];
     }
   }
-  std::ranges::transform(totals.gradient, evaluation.gradient.values, totals.gradient.begin(),
+  std::ranges::transform(totals.gradient, evaluation.gradient.storage(), totals.gradient.begin(),
                          std::plus<>());
 }
 

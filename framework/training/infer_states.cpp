@@ -34,10 +34,10 @@ class RunningMean {
   // Adds the squared distance at each step in [first, end) where some of the truth is known.
   void add_errors(const Tensor& estimate, const Tensor& truth, const Coordinates& coordinates,
                   std::size_t first, std::size_t end) {
-    if (truth.empty() || estimate.shape != truth.shape) return;
+    if (truth.empty() || estimate.shape() != truth.shape()) return;
     for (std::size_t step = first; step < end; ++step) {
       RunningMean squares;
-      for (std::size_t k = 0; k < truth.shape[1]; ++k) {
+      for (std::size_t k = 0; k < truth.shape(1); ++k) {
         const double known = truth.row(step)[k];
         if (std::isnan(known)) continue;
         squares.add(std::pow(coordinates.difference(k, estimate.row(step)[k], known), 2));

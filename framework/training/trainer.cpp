@@ -26,7 +26,9 @@ void add_to(std::vector<double>& sum, const std::vector<double>& terms) {
 
 void append_epoch(NamedTensors& history, const NamedTensors& epoch) {
   for (auto [name, tensor] : epoch) {
-    tensor.shape.insert(tensor.shape.begin(), 1);
+    Shape as_row = tensor.shape();
+    as_row.insert(as_row.begin(), 1);
+    tensor.resize(as_row);
     append_rows(history[name], tensor);
   }
 }

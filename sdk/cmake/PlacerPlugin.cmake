@@ -64,16 +64,21 @@ function(placer_add_sdk)
     $<$<CONFIG:>:-O3> $<$<CONFIG:Debug>:-Og>)
 endfunction()
 
+# The target is then compiled for PLACER_CPU, as plugins are.
+function(placer_link_sdk target)
+  if(NOT TARGET placer_sdk)
+    placer_add_sdk()
+  endif()
+  target_link_libraries(${target} PRIVATE placer_sdk)
+endfunction()
+
 function(placer_add_plugin target)
   if(NOT CMAKE_CXX_COMPILER_LOADED)
     message(FATAL_ERROR "placer_add_plugin needs the language CXX in project(). A plugin in plain "
                         "C is a MODULE library that links to Placer::abi.")
   endif()
-  if(NOT TARGET placer_sdk)
-    placer_add_sdk()
-  endif()
   add_library(${target} MODULE ${ARGN})
-  target_link_libraries(${target} PRIVATE placer_sdk)
+  placer_link_sdk(${target})
   target_link_options(${target} PRIVATE LINKER:--gc-sections
     "LINKER:--version-script=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin.map")
   set_target_properties(${target} PROPERTIES

@@ -18,9 +18,9 @@ BOOST_AUTO_TEST_CASE(simulated_data_keep_their_truth) {
       {"data.simulate.steps=[4, 9]", "data.simulate.random_controls=2", "model.control=[[1, -1]]"});
   BOOST_CHECK(run.data->true_parameters.at("model.transition") == (Tensor{{}, {0.25}}));
   BOOST_TEST(run.longest_steps() == 9U);
-  BOOST_TEST(run.parts.training.at(0).states.shape == (std::vector<std::size_t>{4, 1}));
-  BOOST_TEST(run.parts.training.at(1).controls.shape == (std::vector<std::size_t>{9, 2}));
-  BOOST_TEST(run.parts.training[0].controls.values[0] != run.parts.training[1].controls.values[0]);
+  BOOST_TEST(run.parts.training.at(0).states.shape() == (std::vector<std::size_t>{4, 1}));
+  BOOST_TEST(run.parts.training.at(1).controls.shape() == (std::vector<std::size_t>{9, 2}));
+  BOOST_TEST(run.parts.training[0].controls.flat(0) != run.parts.training[1].controls.flat(0));
 }
 
 BOOST_AUTO_TEST_CASE(another_model_may_generate_the_data) {
@@ -35,10 +35,10 @@ BOOST_AUTO_TEST_CASE(the_held_out_part_is_not_among_the_training_data) {
   const Assembly run =
       small_assembly({"data.simulate.series=3", "data.held_out.steps=2", "data.held_out.series=1"});
   BOOST_REQUIRE_EQUAL(run.parts.training.size(), 2U);
-  const std::vector<double>& whole = run.data->series[1].observations.values;
-  BOOST_TEST(run.parts.training[1].observations.values ==
+  const std::vector<double>& whole = run.data->series[1].observations.storage();
+  BOOST_TEST(run.parts.training[1].observations.storage() ==
              std::vector(whole.begin(), whole.begin() + 10));
-  BOOST_TEST(run.parts.training[1].states.values.size() == 10U);
+  BOOST_TEST(run.parts.training[1].states.size() == 10U);
   BOOST_REQUIRE_EQUAL(run.parts.held_out.size(), 3U);
   BOOST_CHECK(run.parts.held_out[1].index == 1 && run.parts.held_out[1].first_step == 10);
   BOOST_CHECK(run.parts.held_out[2].index == 2 && run.parts.held_out[2].first_step == 0);

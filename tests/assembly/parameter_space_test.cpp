@@ -1,7 +1,7 @@
 #include <cmath>
 #include <random>
 
-#include "framework/assembly/domain_maps.hpp"
+#include "framework/composition/domain_maps.hpp"
 #include "framework/filter/direct.hpp"
 #include "tests/assembly/support.hpp"
 
@@ -124,7 +124,7 @@ BOOST_AUTO_TEST_CASE(no_step_leaves_a_domain) {
         const Vector values = run.space.user_values(point);
         for (const Parameter& parameter : run.space.parameters()) {
           const auto objection =
-              parameter_objection(*parameter.setting, parameter.slice(values).values, true);
+              parameter_objection(*parameter.setting, parameter.slice(values).storage(), true);
           BOOST_REQUIRE_MESSAGE(!objection, parameter.name << ' ' << objection.value_or(""));
         }
       }

@@ -57,8 +57,8 @@ void check_series(const host::Series& series) {
   const std::size_t steps = series.steps();
   promise(steps > 0 && !series.observations.empty(), "a series has steps");
   for (const Tensor* part : {&series.observations, &series.controls, &series.states}) {
-    promise(part->empty() || part->values.size() == steps * part->shape[1], "shapes agree");
-    for (const double value : part->values) promise(!std::isinf(value), "values are finite");
+    promise(part->empty() || part->size() == steps * part->shape(1), "shapes agree");
+    for (const double value : part->storage()) promise(!std::isinf(value), "values are finite");
   }
   promise(series.times.empty() || series.times.size() == steps, "there is a time for each step");
   for (std::size_t i = 1; i < series.times.size(); ++i) {
@@ -71,10 +71,10 @@ void check_reads_back(host::Series series) {
   std::ostringstream text;
   write_csv(text, {.series = {series}});
   DataSource source{.time = "t"};
-  for (std::size_t i = 0; i < series.observations.shape[1]; ++i) source.columns.emplace_back(i + 2);
+  for (std::size_t i = 0; i < series.observations.shape(1); ++i) source.columns.emplace_back(i + 2);
   const Data data =
       readers::assemble(readers::read_text_table(text.str(), "copy", source), "", source);
-  promise(same_bits(data.series[0].observations.values, series.observations.values),
+  promise(same_bits(data.series[0].observations.storage(), series.observations.storage()),
           "a copy is exact");
 }
 

@@ -68,9 +68,9 @@ struct Dialect {
 
 host::Tensor random_tensor(Chance& chance, std::size_t steps, std::size_t width, bool gaps) {
   host::Tensor tensor = host::Tensor::filled({steps, width});
-  for (double& value : tensor.values) {
+  for (double& value : tensor.storage()) {
     const double round = static_cast<double>(chance.below(20000)) / (chance.one_in(2) ? 1000 : 1);
-    const bool gap = gaps && &value != tensor.values.data() && chance.one_in(4);
+    const bool gap = gaps && &value != tensor.data() && chance.one_in(4);
     value = gap ? NAN : chance.one_in(2) ? chance.any_finite() : round;
   }
   return tensor;
@@ -147,9 +147,9 @@ BOOST_AUTO_TEST_CASE(written_tables_read_back_exactly) {
       for (std::size_t i = 0; i < copy.series.size(); ++i) {
         const host::Series& read = copy.series[i];
         const host::Series& written = data.series[i];
-        BOOST_REQUIRE_EQUAL(spelled(read.observations.values),
-                            spelled(written.observations.values));
-        BOOST_REQUIRE_EQUAL(spelled(read.states.values), spelled(written.states.values));
+        BOOST_REQUIRE_EQUAL(spelled(read.observations.storage()),
+                            spelled(written.observations.storage()));
+        BOOST_REQUIRE_EQUAL(spelled(read.states.storage()), spelled(written.states.storage()));
         BOOST_REQUIRE(read.controls == written.controls && read.times == written.times);
         BOOST_REQUIRE(read.times_are_dates == dates &&
                       (copy.series.size() == 1 || read.name == written.name));
@@ -178,7 +178,7 @@ BOOST_AUTO_TEST_CASE(a_million_rows) {
   for (int row = 1'000'000; row > 0; --row) file += fmt::format("{},{}.5\n", row, row % 1000);
   const host::Series series = load_bytes(file, {{"time", "t"}}).series.at(0);
   BOOST_TEST(series.steps() == 1'000'000U);
-  BOOST_TEST(series.observations.values[123'455] == 456.5);
+  BOOST_TEST(series.observations.flat(123'455) == 456.5);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

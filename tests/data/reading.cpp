@@ -48,7 +48,7 @@ host::Data load_bytes(const std::string& bytes, const DataKeys& keys) {
 
 std::string outcome(const std::string& bytes, const DataKeys& keys) {
   try {
-    return spelled(load_bytes(bytes, keys).series[0].observations.values);
+    return spelled(load_bytes(bytes, keys).series[0].observations.storage());
   } catch (const host::InputError& error) {
     return std::string("refused: ") + error.what();
   }

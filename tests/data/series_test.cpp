@@ -131,10 +131,10 @@ BOOST_AUTO_TEST_CASE(transforms) {
   const host::Data data =
       load_bytes(file, {{"time", "t"}, {"controls", "u"}, {"transform", "log_return"}});
   const host::Series& returns = data.series[0];
-  BOOST_TEST(spelled(returns.observations.values) ==
+  BOOST_TEST(spelled(returns.observations.storage()) ==
              spelled({100 * std::log(2), NAN, NAN, 100 * std::log(2)}));
   BOOST_TEST(spelled(returns.times) == "2 3 4 5");
-  BOOST_TEST(spelled(returns.controls.values) == "20 30 40 50");
+  BOOST_TEST(spelled(returns.controls.storage()) == "20 30 40 50");
   BOOST_TEST(data.missing == 2U);
   check_mentions(notes_of(data), {"2 of 4 returns are missing"});
   check_mentions(outcome(file, {{"controls", "u"}}), {"line 6", "control"});
@@ -154,15 +154,15 @@ BOOST_AUTO_TEST_CASE(a_long_table_and_several_files) {
   const host::Data data = load_bytes(file, keys);
   BOOST_REQUIRE(data.series.size() == 2);
   BOOST_TEST(data.series[0].name == "mean");
-  BOOST_TEST(spelled(data.series[0].observations.values) == "1 4");
-  BOOST_TEST(spelled(data.series[0].states.values) == "8 nan");
-  BOOST_TEST(spelled(data.series[1].observations.values) == "10 30 nan");
+  BOOST_TEST(spelled(data.series[0].observations.storage()) == "1 4");
+  BOOST_TEST(spelled(data.series[0].states.storage()) == "8 nan");
+  BOOST_TEST(spelled(data.series[1].observations.storage()) == "10 30 nan");
 
   keys.emplace_back("file", saved("y;x;t;id\n0,5;1;1;mean\n", "other.csv"));
   const host::Data both = load_bytes(file, keys);
   BOOST_REQUIRE(both.series.size() == 3);
   BOOST_TEST(both.series[2].name == "other/mean");
-  BOOST_TEST(spelled(both.series[2].observations.values) == "0.5");
+  BOOST_TEST(spelled(both.series[2].observations.storage()) == "0.5");
 }
 
 BOOST_AUTO_TEST_CASE(a_missing_file_shows_the_hint) {
@@ -194,9 +194,9 @@ BOOST_AUTO_TEST_CASE(the_ecb_file_as_published, *boost::unit_test::precondition(
                                                        {"transform", "log_return"}}));
   const host::Series& returns = data.series.at(0);
   BOOST_TEST(returns.steps() == 1536U);
-  BOOST_CHECK_SMALL(returns.observations.values[0] + 0.16494449, 5e-9);
-  BOOST_CHECK_SMALL(returns.observations.values[1] + 0.19115818, 5e-9);
-  BOOST_CHECK_SMALL(returns.observations.values[2] + 0.02270405, 5e-9);
+  BOOST_CHECK_SMALL(returns.observations.flat(0) + 0.16494449, 5e-9);
+  BOOST_CHECK_SMALL(returns.observations.flat(1) + 0.19115818, 5e-9);
+  BOOST_CHECK_SMALL(returns.observations.flat(2) + 0.02270405, 5e-9);
   BOOST_TEST(host::format_date(returns.times.back()) == "2022-12-30");
   BOOST_TEST(data.notes.empty());
 }

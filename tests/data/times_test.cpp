@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(each_series_has_its_own_grid_and_differences_keep_their_tim
       load_bytes("id,t,y\na,1,1\nb,2.5,5\na,4,2\nb,3.5,7\n",
                  {{"series", "id"}, {"time", "t"}, {"step", 1.0}, {"transform", "difference"}});
   BOOST_TEST(spelled(data.series[0].times) == "2 3 4");
-  BOOST_TEST(spelled(data.series[1].observations.values) == "2");
+  BOOST_TEST(spelled(data.series[1].observations.storage()) == "2");
 }
 
 BOOST_AUTO_TEST_CASE(what_does_not_fit_the_grid_is_refused) {

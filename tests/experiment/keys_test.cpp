@@ -132,16 +132,16 @@ BOOST_AUTO_TEST_CASE(the_resolved_text_resolves_to_itself) {
 
 BOOST_AUTO_TEST_CASE(numbers_survive_the_resolved_text_to_the_bit) {
   std::mt19937_64 random(1);
-  Tensor numbers{{5}, {-0.0, 5e-324, 1.7976931348623157e308, 9007199254740994.0, 1e16}};
-  while (numbers.values.size() < 3000) {
+  std::vector<double> drawn{-0.0, 5e-324, 1.7976931348623157e308, 9007199254740994.0, 1e16};
+  while (drawn.size() < 3000) {
     const auto number = std::bit_cast<double>(random());
-    if (std::isfinite(number)) numbers.values.push_back(number);
+    if (std::isfinite(number)) drawn.push_back(number);
   }
-  numbers.shape = {numbers.values.size()};
+  const Tensor numbers({drawn.size()}, drawn);
   const Literal read = parse_toml("x = " + to_toml(Value(numbers)), "numbers").items.at(0);
-  for (std::size_t i = 0; i < numbers.values.size(); ++i) {
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
     BOOST_REQUIRE_EQUAL(std::bit_cast<std::uint64_t>(read.items.at(i).real),
-                        std::bit_cast<std::uint64_t>(numbers.values[i]));
+                        std::bit_cast<std::uint64_t>(numbers.flat(i)));
   }
 }
 

@@ -112,7 +112,7 @@ BOOST_AUTO_TEST_CASE(an_impossible_observation_names_its_step) {
     const host::Evaluation result = dictate({0, 0, 0, -infinity, -infinity, 0, 0, 0}, threshold);
     BOOST_TEST(result.log_likelihood[8] == -infinity);
     BOOST_TEST(result.impossible_step[8] == 2);
-    BOOST_TEST(all_finite(result.gradient.values));
+    BOOST_TEST(all_finite(result.gradient.storage()));
   }
   BOOST_TEST(dictate({0, -infinity}, 1).impossible_step[0] == -1);
 }
@@ -135,9 +135,9 @@ BOOST_AUTO_TEST_CASE(an_outlier_or_a_collapsed_cloud_gives_no_nan) {
       for (const char* model : {"linear_gaussian", "stochastic_volatility"}) {
         test::Problem problem(
             {.model = model, .resampler = resampler, .settings = {50, 9, 1, method}});
-        problem.series.observations.values[3] = 1e6;
+        problem.series.observations.flat(3) = 1e6;
         const host::Evaluation result = problem.evaluate();
-        BOOST_TEST((all_finite(result.log_likelihood) && all_finite(result.gradient.values)),
+        BOOST_TEST((all_finite(result.log_likelihood) && all_finite(result.gradient.storage())),
                    model << ", " << resampler);
       }
       const test::Problem collapsed(
@@ -145,7 +145,7 @@ BOOST_AUTO_TEST_CASE(an_outlier_or_a_collapsed_cloud_gives_no_nan) {
            .resampler = resampler,
            .settings = {50, 9, 1, method}});
       const host::Evaluation result = collapsed.evaluate();
-      BOOST_TEST((all_finite(result.log_likelihood) && all_finite(result.gradient.values)),
+      BOOST_TEST((all_finite(result.log_likelihood) && all_finite(result.gradient.storage())),
                  resampler);
     }
   }

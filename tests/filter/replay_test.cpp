@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(inference_follows_the_first_filter_and_its_clouds_give_its_
       below += x[i] < quantiles[1] ? weight : 0;
       up_to += x[i] <= quantiles[1] ? weight : 0;
     }
-    BOOST_CHECK_SMALL(mean - found.filtering.mean.values[t], 1e-12);
+    BOOST_CHECK_SMALL(mean - found.filtering.mean.flat(t), 1e-12);
     BOOST_TEST((below < 0.3 && up_to >= 0.3));
     BOOST_TEST(quantiles[0] == std::ranges::min(x));
     BOOST_TEST(quantiles[2] == std::ranges::max(x));

@@ -38,13 +38,13 @@ BOOST_AUTO_TEST_CASE(plugins_in_plain_c_work_on_the_current_headers_and_on_versi
                              {.dimensions = {.state = 1}, .particles = 3});
     const WeightedCloud cloud =
         resample_once(resampler.component(), {}, {{{3, 1}, {3, 0, 1}}, {.3, .2, .5}}, {});
-    BOOST_TEST(cloud.positions.values == (std::vector<double>{0, 1, 1}));
+    BOOST_TEST(cloud.positions.storage() == (std::vector<double>{0, 1, 1}));
   }
   const Evaluation current = filter_with(Plugin(fixtures / "good/plain_c.so"));
   const Evaluation frozen = filter_with(Plugin(fixtures / "version_1/plain_c.so"));
   BOOST_TEST(current.log_likelihood == frozen.log_likelihood);
-  BOOST_TEST(current.gradient.values == frozen.gradient.values);
-  BOOST_TEST(current.gradient.values[0] != 0);
+  BOOST_TEST(current.gradient.storage() == frozen.gradient.storage());
+  BOOST_TEST(current.gradient.flat(0) != 0);
 }
 
 BOOST_AUTO_TEST_CASE(a_plugin_built_with_clang_agrees_with_the_bundled_one,
@@ -54,8 +54,8 @@ BOOST_AUTO_TEST_CASE(a_plugin_built_with_clang_agrees_with_the_bundled_one,
   for (std::size_t i = 0; i < own.log_likelihood.size(); ++i) {
     BOOST_CHECK_SMALL(own.log_likelihood[i] - other.log_likelihood[i], 1e-9);
   }
-  for (std::size_t i = 0; i < own.gradient.values.size(); ++i) {
-    BOOST_CHECK_SMALL(own.gradient.values[i] - other.gradient.values[i], 1e-9);
+  for (std::size_t i = 0; i < own.gradient.size(); ++i) {
+    BOOST_CHECK_SMALL(own.gradient.flat(i) - other.gradient.flat(i), 1e-9);
   }
 }
 

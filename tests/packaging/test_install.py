@@ -114,7 +114,8 @@ def test_program_links_to_the_library(installed, prefix):
 
 def test_library_exports_only_its_interface(prefix):
     symbols = shell("nm", "-DC", "--defined-only", prefix / "lib" / "libplacer.so").splitlines()
-    assert len(symbols) == 1 and "placer::run_study(" in symbols[0]
+    names = {re.search(r" placer::(\w+)", symbol)[1] for symbol in symbols}
+    assert names == {"run_study", "ParticleFilter", "Tracker", "Cancelled"}
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="dpkg-dev is not installed")

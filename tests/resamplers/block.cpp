@@ -5,6 +5,7 @@
 #include <placer/math.hpp>
 
 #include "framework/loading/registry.hpp"
+#include "framework/services/threads.hpp"
 
 namespace placer::test {
 namespace {

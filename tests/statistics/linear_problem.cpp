@@ -47,9 +47,9 @@ host::Tensor tensor(const Matrix<double>& matrix) {
 }
 
 host::Series series_of(const LinearProblem& problem) {
-  host::Tensor observations{{problem.steps(), problem.observation.rows()}, {}};
-  for (const Vector<double>& row : problem.observations) {
-    observations.values.insert(observations.values.end(), row.begin(), row.end());
+  auto observations = host::Tensor::filled({problem.steps(), problem.observation.rows()});
+  for (size_t step = 0; step < problem.steps(); ++step) {
+    std::ranges::copy(problem.observations[step], observations.row(step));
   }
   return {.observations = observations};
 }
@@ -72,8 +72,8 @@ host::Values proposal_settings(const LinearProblem& problem, const std::string& 
   constexpr size_t hidden = 3;
   const size_t inputs = problem.dimension() + 2 * problem.observation.rows() + 1;
   const size_t count = (inputs + 1) * hidden + (hidden + 1) * 2 * problem.dimension();
-  host::Tensor weights{{count}, {}};
-  for (size_t i = 0; i < count; ++i) weights.values.push_back(0.15 * sin(1.0 + i));
+  auto weights = host::Tensor::filled({count});
+  for (size_t i = 0; i < count; ++i) weights(i) = 0.15 * sin(1.0 + i);
   return {{"hidden", 1.0 * hidden}, {"layers", 1}, {"weights", weights}};
 }
 
@@ -128,11 +128,10 @@ Kalman::Kalman(const LinearProblem& problem) {
 }
 
 std::ostream& operator<<(std::ostream& out, const Choice& choice) {
-  constexpr std::array methods{"standard", "marginal", "auxiliary"};
   out << choice.resampler;
   for (const auto& [name, value] : choice.options) out << ' ' << name << '=' << to_toml(value);
   return out << ", " << choice.proposal << ", "
-             << methods.at(static_cast<size_t>(choice.settings.method)) << ", threshold "
+             << choice.settings.method << ", threshold "
              << choice.settings.ess_threshold << ", N " << choice.settings.particles;
 }
 

@@ -129,7 +129,7 @@ BOOST_AUTO_TEST_CASE(mop_is_the_estimator_of_its_paper) {
     const host::Evaluation ours =
         Rig(problem, {"mop", {{"alpha", alpha}}, "bootstrap", {11, 1}}).evaluate(true);
     BOOST_TEST(abs(ours.log_likelihood[0] - value(paper)) < 1e-11);
-    BOOST_TEST(abs(ours.gradient.values[0] - tape.adjoint(transition)) < 1e-11);
+    BOOST_TEST(abs(ours.gradient.flat(0) - tape.adjoint(transition)) < 1e-11);
   }
 }
 

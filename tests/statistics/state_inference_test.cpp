@@ -27,12 +27,12 @@ std::vector<Inference> repeat_inference(const LinearProblem& problem, const Choi
 void expect_moments(const std::vector<Inference>& runs, host::Moments Inference::*part,
                     const std::vector<Gaussian>& exact) {
   const size_t width = exact[0].mean.size();
-  BOOST_TEST_REQUIRE((runs[0].*part).mean.values.size() == exact.size() * width);
+  BOOST_TEST_REQUIRE((runs[0].*part).mean.size() == exact.size() * width);
   for (size_t i = 0; i < exact.size() * width; ++i) {
     const Estimate mean(
-        tabulate(repeats, [&](size_t r) { return (runs[r].*part).mean.values[i]; }));
+        tabulate(repeats, [&](size_t r) { return (runs[r].*part).mean.flat(i); }));
     const Estimate variance(
-        tabulate(repeats, [&](size_t r) { return (runs[r].*part).variance.values[i]; }));
+        tabulate(repeats, [&](size_t r) { return (runs[r].*part).variance.flat(i); }));
     const size_t k = i % width;
     BOOST_TEST_CONTEXT("row " << i / width << ", component " << k) {
       BOOST_TEST(mean.deviations_from(exact[i / width].mean[k]) < 5);

@@ -64,7 +64,7 @@ BOOST_FIXTURE_TEST_SUITE(flipped_bits, FlippedBits)
 // addresses of 8 between them.
 BOOST_AUTO_TEST_CASE(in_the_index_of_the_data_of_release_1) {
   std::filesystem::copy_file(LONG_RUN_OF_RELEASE_1, file);
-  BOOST_TEST(read_run(file).data.series.at(0).observations.values.at(7999) == 1 + 7999 % 7);
+  BOOST_TEST(read_run(file).data.series.at(0).observations.storage().at(7999) == 1 + 7999 % 7);
   const std::size_t observations = places_of(file, "TREE").at(0);
   BOOST_TEST(refusals(observations, 24 + 32 + 8 + 32, 1, {.inference = false}) > 200);
 }

@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 
 Tensor counting(std::vector<std::size_t> shape) {
   Tensor tensor = Tensor::filled(std::move(shape));
-  std::iota(tensor.values.begin(), tensor.values.end(), 0.5);
+  std::iota(tensor.storage().begin(), tensor.storage().end(), 0.5);
   return tensor;
 }
 
@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(a_file_of_format_1_opens_whole) {
   BOOST_TEST(record.summary.name == "format_1");
   BOOST_TEST(record.summary.data_fingerprint == data_fingerprint(record.data));
   BOOST_TEST(record.history.epochs() == 4);
-  BOOST_TEST(record.inference.values.positions.values.size() == 4 * 8 * 2);
+  BOOST_TEST(record.inference.values.positions.size() == 4 * 8 * 2);
   // test_run_files.py finds every number of the fixture in this copy.
   if (const char* copy = std::getenv("PLACER_TEST_COPY")) write_run(copy, record);
 }
@@ -120,7 +120,7 @@ BOOST_AUTO_TEST_CASE(the_fingerprint_follows_numbers_and_the_split_but_not_names
   const StoredData data = example_record(1).data;
   StoredData renamed = data, changed = data, split = data;
   renamed.series[0].name = "other";
-  changed.series[1].observations.values[1] = not_known;
+  changed.series[1].observations.flat(1) = not_known;
   split.training_steps[0] = 2;
   BOOST_TEST(data_fingerprint(renamed) == data_fingerprint(data));
   BOOST_TEST(data_fingerprint(changed) != data_fingerprint(data));

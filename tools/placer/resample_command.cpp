@@ -29,8 +29,8 @@ host::Tensor typed_numbers(const Arguments& arguments, const std::string& option
   const bool one_row = rows.items.size() == 1 && !text.ends_with(';');
   const auto value = host::to_value(one_row ? rows.items[0] : rows);
   const auto is_finite = [](double number) { return std::isfinite(number); };
-  if (!value || value->numbers.empty() || value->numbers.shape.size() > 2 ||
-      !std::ranges::all_of(value->numbers.values, is_finite)) {
+  if (!value || value->numbers.empty() || value->numbers.dimension() > 2 ||
+      !std::ranges::all_of(value->numbers.storage(), is_finite)) {
     throw InputError(source +
                      ": write finite numbers with commas between them, and in several "
                      "dimensions a semicolon between particles of equal length");
@@ -42,9 +42,9 @@ host::WeightedCloud typed_cloud(const Arguments& arguments) {
   if (!arguments.has("particles"))
     throw InputError("--particles is missing, as in --particles 3,0,1");
   host::WeightedCloud cloud{typed_numbers(arguments, "particles")};
-  cloud.positions.shape.resize(2, 1);
-  const std::size_t count = cloud.positions.shape[0];
-  cloud.weights = arguments.has("weights") ? typed_numbers(arguments, "weights").values
+  const std::size_t count = cloud.positions.dimension() == 0 ? 1 : cloud.positions.shape(0);
+  cloud.positions.resize(host::Shape{count, cloud.positions.size() / count});
+  cloud.weights = arguments.has("weights") ? typed_numbers(arguments, "weights").storage()
                                            : std::vector(count, 1.0);
   if (cloud.weights.size() != count) {
     throw InputError(
@@ -82,9 +82,9 @@ host::Plugin named_resampler(const host::Registry& registry, const std::string& 
 
 void print_cloud(host::WeightedCloud cloud, bool json) {
   const std::size_t count = cloud.weights.size();
-  const std::size_t dimension = cloud.positions.shape[1];
+  const std::size_t dimension = cloud.positions.shape(1);
   if (json) {
-    if (dimension == 1) cloud.positions.shape.pop_back();
+    if (dimension == 1) cloud.positions.resize(host::Shape{count});
     // Arrays of finite numbers are the same in TOML and JSON.
     fmt::print("{{\"particles\": {}, \"weights\": {}}}\n", host::to_toml(cloud.positions),
                host::to_toml(host::Tensor{{count}, cloud.weights}));
@@ -104,7 +104,7 @@ int resample_typed_cloud(const Arguments& arguments) {
   const host::WeightedCloud cloud = typed_cloud(arguments);
   const std::uint64_t seed = arguments.integer("seed", 1);
   const host::Instance resampler(plugin, typed_settings(arguments),
-                                 {.dimensions = {.state = cloud.positions.shape[1]},
+                                 {.dimensions = {.state = cloud.positions.shape(1)},
                                   .particles = cloud.weights.size(),
                                   .seed = seed});
   print_cloud(host::resample_once(resampler.component(), resampler.initial_parameters(), cloud,

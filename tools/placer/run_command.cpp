@@ -6,6 +6,7 @@
 #include "framework/running/mpi_launch.hpp"
 #include "framework/running/signals.hpp"
 #include "framework/running/study.hpp"
+#include "framework/experiment/limits.hpp"
 #include "framework/running/threads.hpp"
 #include "tools/placer/command.hpp"
 #include "tools/placer/run_tables.hpp"
@@ -38,7 +39,7 @@ host::StudyOptions study_options(const Arguments& arguments) {
   return {.assignments = arguments.list("set"),
           .folders = host::PluginFolders::standard(arguments.plugin_path()),
           .out = arguments.text("out"),
-          .threads = arguments.integer("threads", 0, 1, 1024),
+          .threads = arguments.integer("threads", 0, 1, host::limits::threads),
           .earlier = arguments.has("resume")      ? host::Earlier::resume
                      : arguments.has("overwrite") ? host::Earlier::overwrite
                                                   : host::Earlier::keep,

@@ -35,11 +35,11 @@ void add_filled(Table& table, Column column) {
 std::string tensor_text(const NamedTensors& tensors, const std::string& name) {
   if (!tensors.contains(name) || tensors.at(name).empty()) return "";
   const Tensor& tensor = tensors.at(name);
-  if (std::ranges::all_of(tensor.values, [](double x) { return std::isnan(x); })) return "";
-  if (tensor.values.size() == 1) return fmt::format("{:.5g}", tensor.values[0]);
-  if (tensor.values.size() <= 4) return fmt::format("{:.4g}", fmt::join(tensor.values, ", "));
-  const auto [lowest, highest] = std::ranges::minmax(tensor.values);
-  return fmt::format("{} in [{:.3g}, {:.3g}]", fmt::join(tensor.shape, "x"), lowest, highest);
+  if (std::ranges::all_of(tensor.storage(), [](double x) { return std::isnan(x); })) return "";
+  if (tensor.size() == 1) return fmt::format("{:.5g}", tensor.flat(0));
+  if (tensor.size() <= 4) return fmt::format("{:.4g}", fmt::join(tensor.storage(), ", "));
+  const auto [lowest, highest] = std::ranges::minmax(tensor.storage());
+  return fmt::format("{} in [{:.3g}, {:.3g}]", fmt::join(tensor.shape(), "x"), lowest, highest);
 }
 
 std::string warning_kinds(const RunSummary& run) {
@@ -108,7 +108,7 @@ std::string runs_table(const std::vector<RunOutcome>& outcomes) {
   const RunSummary& first = outcomes.front().summary;
   for (const std::string& name : first.learned) {
     if (first.planned_epochs == 0 || !first.parameters.contains(name)) continue;
-    if (first.parameters.at(name).values.size() > 1) continue;
+    if (first.parameters.at(name).size() > 1) continue;
     table.add_text(name, true, [&](auto& run) { return tensor_text(run.parameters, name); });
   }
   return table.text();

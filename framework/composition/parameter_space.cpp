@@ -1,11 +1,11 @@
-#include "framework/assembly/parameter_space.hpp"
+#include "framework/composition/parameter_space.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "framework/assembly/domain_maps.hpp"
+#include "framework/composition/domain_maps.hpp"
 #include "framework/loading/covariance.hpp"
 
 namespace placer::host {
@@ -38,12 +38,12 @@ void append_coordinates(Vector& point, const Parameter& parameter, Span plugin_p
 }
 
 std::vector<std::size_t> user_shape(const InstanceParameter& parameter, const Values& written) {
-  const std::size_t count = parameter.initial.values.size();
+  const std::size_t count = parameter.initial.size();
   const auto found = written.find(parameter.setting->name);
-  if (found != written.end() && found->second.numbers.values.size() == count) {
-    return found->second.numbers.shape;
+  if (found != written.end() && found->second.numbers.size() == count) {
+    return found->second.numbers.shape();
   }
-  return count == 1 ? std::vector<std::size_t>{} : parameter.initial.shape;
+  return count == 1 ? std::vector<std::size_t>{} : parameter.initial.shape();
 }
 
 }  // namespace
@@ -70,10 +70,19 @@ void ParameterSpace::add(const Instance& instance, const Values& written) {
                   .shape = user_shape(own, written),
                   .learned = own.learned,
                   .offset = base + own.offset,
-                  .count = own.initial.values.size(),
+                  .count = own.initial.size(),
                   .point_offset = initial_point_.size(),
                   .setting = own.setting});
-    append_numbers(initial_values_, own.initial.values);
+    append_numbers(initial_values_, own.initial.storage());
+    if (parameter.learned) extend_point(parameter);
+  }
+}
+
+void ParameterSpace::restart_at(Span values) {
+  initial_parameters_ = plugin_parameters_from_values(values);
+  initial_values_.assign(values.begin(), values.end());
+  for (Vector* of_point : {&initial_point_, &lowest_, &highest_}) of_point->clear();
+  for (Parameter& parameter : parameters_) {
     if (parameter.learned) extend_point(parameter);
   }
 }
@@ -90,6 +99,12 @@ void ParameterSpace::extend_point(Parameter& parameter) {
     lowest_.push_back(std::min(-reaches[i], start - 1));
     highest_.push_back(std::max(reaches[i], start + 1));
   }
+}
+
+std::vector<std::string> ParameterSpace::names() const {
+  std::vector<std::string> all(parameters_.size());
+  std::ranges::transform(parameters_, all.begin(), &Parameter::name);
+  return all;
 }
 
 const Parameter* ParameterSpace::find(std::string_view name) const {

@@ -1,4 +1,4 @@
-#include "framework/assembly/domain_maps.hpp"
+#include "framework/composition/domain_maps.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -36,8 +36,11 @@ class ParameterSpace {
 
   // Appends an instance's parameters. `written` are the values that it was created with.
   void add(const Instance& instance, const Values& written = {});
+  // Makes these user's values the initial ones. Learned ones must be strictly inside their domains.
+  void restart_at(Span values);
 
   const std::vector<Parameter>& parameters() const { return parameters_; }
+  std::vector<std::string> names() const;
   const Parameter* find(std::string_view name) const;  // null if there is none
   std::size_t size() const { return initial_values_.size(); }
   const Vector& initial_point() const { return initial_point_; }

@@ -1,0 +1,1 @@
+placer_add_part(composition COLD PUBLIC placer_filter placer_loading)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "framework/filter/direct.hpp"
+#include "framework/filter/inference.hpp"
+
+namespace placer::host {
+
+// Filter 0 of a batch, for observations that arrive one at a time. It keeps two rows of data and
+// one cloud, and gives the numbers that `infer` gives.
+class Stream {
+ public:
+  // The filter's plugins must outlive it.
+  Stream(const Filter& filter, std::vector<double> parameters, const RandomKey& key,
+         const Execution& execution);
+  ~Stream();
+
+  // Returns the increment of the log-likelihood. If it throws, no step was taken.
+  double observe(std::span<const double> observation, std::span<const double> control);
+  std::size_t steps() const;
+  double log_likelihood() const;
+
+  // These three need a step to have been taken.
+  WeightedCloud cloud() const;
+  double effective_sample_size() const;
+  Moments filtering(const std::vector<double>& quantiles) const;
+
+  // Of the state and of the observation, for each step up to the horizon. `controls` has a row for
+  // each, or is empty to hold the latest.
+  std::pair<Moments, Moments> forecast(const InferenceSettings& settings,
+                                       const Tensor& controls) const;
+
+ private:
+  struct Run;
+  std::unique_ptr<Run> run_;
+};
+
+}  // namespace placer::host
