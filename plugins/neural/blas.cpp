@@ -1,6 +1,10 @@
 #include "blas.hpp"
 
 #include <placer/core/vector.hpp>
+
+// Unless this comes first, xtensor-blas 0.21 silently uses its own loops in place of BLAS.
+#include <xtensor-blas/xblas_config.hpp>
+// The products themselves.
 #include <xtensor-blas/xblas.hpp>
 
 // xtensor sorted its headers into folders in version 0.26.

@@ -137,7 +137,8 @@ def test_the_bias_of_the_score_is_told_where_it_could_decide(placer):
         bearings, settings | {'sweep."model.observation_sd"': [0.01, 0.012], "score.particles": 100}
     )
     assert any("own bias could decide" in note for note in data_set(placer)["notes"])
-    mild = 'data.simulate = {steps = 30, seed = 1}\nmodel.plugin = "poisson_autoregression"\n'
+    mild = "data.simulate = {steps = 30, seed = 1, phi = 0.9}\n"
+    mild += 'model.plugin = "poisson_autoregression"\n'
     placer.run(mild, settings | {'sweep."model.phi"': [0.5, 0.9]})
     assert not any("own bias" in note for note in data_set(placer, "runs-2")["notes"])
 

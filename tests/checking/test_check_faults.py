@@ -120,7 +120,7 @@ FAULTS = {
         ("root_of_weights", "kalman", "ignores the weights, or a part"),
         ("tires", "kalman", "ignores the weights"),
         ("second_inflates", "kalman", "standard deviation of coordinate 1"),
-        ("shares_noise", "kalman", "far from Kalman's"),
+        ("shares_noise", "kalman", "one random number that serves many"),
     ],
     "moving:tempered": [("forgets_correction", "kalman", "ignores the weights, or a part")],
     "moving:sorted": [

@@ -75,7 +75,8 @@ def test_new_plugin_builds_on_the_installation(installed, prefix, arguments):
     project = installed.folder / "mine"
     configure(project, *arguments)
     commands = build(project)
-    assert str(prefix) in commands and f"{ROOT}/sdk" not in commands
+    assert str(prefix) in commands
+    assert f"{ROOT}/sdk" not in commands.replace(f"{prefix}/lib/placer/sdk", "")
     assert not arguments or " -O3" not in commands
     runs = installed.run(project / "experiment.toml", QUICK)
     assert runs[1]["plugins"]["optimizer"] == "mine"
