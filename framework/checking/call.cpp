@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
 #include "framework/checking/parameters.hpp"
+#include "framework/common/isolation.hpp"
 #include "framework/loading/guarded_call.hpp"
 
 namespace placer::host::checking {

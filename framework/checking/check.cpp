@@ -4,8 +4,8 @@
 
 #include "framework/checking/checks.hpp"
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
 #include "framework/checking/locating.hpp"
+#include "framework/common/isolation.hpp"
 #include "framework/common/spelling.hpp"
 
 namespace placer::host {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
+#include "framework/common/isolation.hpp"
 #include "framework/loading/guarded_call.hpp"
 
 namespace placer::host::checking {

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
 #include "framework/checking/kalman_problem.hpp"
+#include "framework/common/isolation.hpp"
 
 namespace placer::host::checking {
 namespace {

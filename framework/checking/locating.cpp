@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "framework/checking/isolation.hpp"
+#include "framework/common/isolation.hpp"
 
 namespace placer::host::checking {
 namespace {

@@ -4,8 +4,8 @@
 #include "framework/checking/concurrency.hpp"
 #include "framework/checking/descent.hpp"
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
 #include "framework/checking/target.hpp"
+#include "framework/common/isolation.hpp"
 
 namespace placer::host::checking {
 namespace {

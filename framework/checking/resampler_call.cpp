@@ -8,8 +8,8 @@
 
 #include "framework/checking/clouds.hpp"
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
 #include "framework/checking/parameters.hpp"
+#include "framework/common/isolation.hpp"
 
 namespace placer::host::checking {
 namespace {

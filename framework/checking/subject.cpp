@@ -1,7 +1,7 @@
 #include "framework/checking/subject.hpp"
 
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
+#include "framework/common/isolation.hpp"
 
 namespace placer::host::checking {
 namespace {

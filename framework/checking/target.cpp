@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
+#include "framework/common/isolation.hpp"
 
 #include "framework/checking/resampler_call.hpp"
 #include "framework/checking/simulation.hpp"

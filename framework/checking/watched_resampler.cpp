@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "framework/checking/failure.hpp"
-#include "framework/checking/isolation.hpp"
+#include "framework/common/isolation.hpp"
 
 namespace placer::host::checking {
 namespace {

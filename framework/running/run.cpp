@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "framework/common/isolation.hpp"
 #include "framework/common/order_statistics.hpp"
 #include "framework/health/health.hpp"
-#include "framework/running/isolation.hpp"
 #include "framework/running/run_folder.hpp"
 #include "framework/running/source.hpp"
 #include "framework/storage/run_file.hpp"
@@ -86,7 +86,7 @@ RunEnd Run::execute(const Registry& registry, Team* team, Progress& progress) {
 }
 
 RunEnd Run::conclude(RunEnd end) {
-  announce_ending();
+  note_saving();
   record_.summary.status = end.status;
   record_.summary.message = end.message;
   try {

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <limits>
+
+#include "framework/common/isolation.hpp"
 #include "framework/running/environment.hpp"
-#include "framework/running/isolation.hpp"
 #include "framework/running/threads.hpp"
 #include "framework/storage/run_file.hpp"
 
@@ -34,18 +36,18 @@ fs::file_time_type time_written(const fs::path& file) {
   return fs::last_write_time(file, absent);
 }
 
-std::string describe_crash(const IsolatedEnd& end, const RunSummary& summary) {
+std::string describe_crash(const Ending& end, const RunSummary& summary) {
   std::string suspects;
   for (const auto& [kind, facts] : summary.plugins) {
     const std::string title = fmt::format("{} '{}'", kind, facts.at("name"));
     std::error_code ignored;
     if (fs::equivalent(end.plugin, facts.at("file"), ignored)) {
       return fmt::format("the {} {}; run with --in-process under a debugger to see where", title,
-                         end.cause);
+                         end.accident);
     }
     suspects += (suspects.empty() ? "" : ", ") + title;
   }
-  return fmt::format("the run's process {}; its plugins are {}", end.cause, suspects);
+  return fmt::format("the run's process {}; its plugins are {}", end.accident, suspects);
 }
 
 }  // namespace
@@ -228,19 +230,23 @@ RunEnd StudyRunner::execute(const Task& task, const RunSummary& description, con
   // A forked process cannot speak to the team.
   if (!options_.isolate || batch_team_ != nullptr) return run_here();
 
-  const IsolatedEnd isolated = call_isolated([&] {
+  const auto run_in_child = [&] {
     try {
       const RunEnd end = run_here();
-      return pack(end.status, end.bad_input) + end.message;
+      return Words{pack(end.status, end.bad_input) + end.message};
     } catch (const std::exception& error) {
-      return pack(RunStatus::failed, false) + error.what();
+      return Words{pack(RunStatus::failed, false) + error.what()};
     }
-  });
-  if (!isolated.answer) {
-    if (isolated.cause.empty()) return open_run().conclude({RunStatus::stopped, Stopped().what()});
-    return open_run().conclude({RunStatus::failed, describe_crash(isolated, description)});
+  };
+  Ending ending;
+  try {
+    ending = run_isolated(run_in_child, std::numeric_limits<double>::infinity(), ChildRole::run);
+  } catch (const Stopped& stopped) {
+    return open_run().conclude({RunStatus::stopped, stopped.what()});
   }
-  std::string_view bytes = *isolated.answer;
+  if (ending.cause != Ending::Cause::returned)
+    return open_run().conclude({RunStatus::failed, describe_crash(ending, description)});
+  std::string_view bytes = ending.result.at(0);
   RunEnd end;
   unpack(bytes, end.status, end.bad_input);
   end.message = bytes;

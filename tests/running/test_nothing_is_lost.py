@@ -51,7 +51,7 @@ def test_a_signal_saves_and_stops_the_whole_study(placer, request_to_stop):
     ("fault", "epochs", "message"),
     [
         ("crash", 4, "the optimizer 'brittle' crashed"),
-        ("exit", 4, "exited with status 0"),
+        ("exit", 4, "called exit(0)"),
         ("throw", 5, "optimizer 'brittle' failed in step: out of ideas"),
         ("terminate", 6, "stopped on request"),
         ("hang", 4, "stopped on request"),

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "framework/common/signals.hpp"
 #include "framework/running/mpi_launch.hpp"
-#include "framework/running/signals.hpp"
 #include "framework/running/study.hpp"
 #include "framework/running/threads.hpp"
 #include "tools/placer/command.hpp"

@@ -1,4 +1,4 @@
-#include "framework/running/signals.hpp"
+#include "framework/common/signals.hpp"
 
 #include <dlfcn.h>
 #include <execinfo.h>
@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <atomic>
 #include <csignal>
 #include <string_view>
 
@@ -14,10 +15,10 @@
 namespace placer::host {
 namespace {
 
-volatile std::sig_atomic_t trace_descriptor = -1;
+std::atomic<void (*)(std::string_view)> crash_report{nullptr};
 
 void set_handler(int signal, void (*handler)(int), int flags) {
-  struct sigaction action {};
+  struct sigaction action{};
   action.sa_handler = handler;
   action.sa_flags = flags;
   sigaction(signal, &action, nullptr);
@@ -45,9 +46,8 @@ void on_crash(int signal) {
   // The search is not safe in a signal handler. At worst it hangs, and then the alarm ends it.
   alarm(5);
   const std::string_view plugin = plugin_on_stack();
-  if (trace_descriptor >= 0) {
-    write_text(trace_descriptor, plugin);
-    write_text(trace_descriptor, "\n");
+  if (const auto report = crash_report.load()) {
+    report(plugin);
     raise(signal);
     return;
   }
@@ -74,7 +74,7 @@ void stop_on_signals() {
   const auto stop = [](int) { request_stop(); };
   set_handler(SIGINT, stop, SA_RESTART);
   set_handler(SIGTERM, stop, SA_RESTART);
-  struct sigaction hang_up {};
+  struct sigaction hang_up{};
   sigaction(SIGHUP, nullptr, &hang_up);
   if (hang_up.sa_handler != SIG_IGN) set_handler(SIGHUP, stop, SA_RESTART);  // respects nohup
   set_handler(SIGPIPE, SIG_IGN, 0);
@@ -83,8 +83,8 @@ void stop_on_signals() {
 
 void explain_crashes() { catch_crashes(); }
 
-void trace_crashes(int descriptor) {
-  trace_descriptor = descriptor;
+void trace_crashes(void (*report)(std::string_view plugin)) {
+  crash_report = report;
   catch_crashes();
 }
 
