@@ -59,7 +59,6 @@ test_packages=(
 )
 # shellcheck disable=SC2034 # tools/lint reads it
 lint_packages=(
-  'clang-format program clang-format'
   'clang-tidy program clang-tidy'
   'python3-venv module venv'
   'shellcheck program shellcheck'
