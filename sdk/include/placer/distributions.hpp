@@ -1,5 +1,5 @@
 // Every distribution is drawn from standard normal noise, and gives an impossible value the
-// log-density -infinity. independent.hpp says how to write another.
+// log-density -infinity. A model or proposal may also return a type of its own.
 #pragma once
 
 #include <placer/distributions/continuous.hpp>

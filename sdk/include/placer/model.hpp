@@ -22,33 +22,42 @@ namespace placer {
 
 // The data of an exact likelihood.
 struct Series {
-  size_t steps;
+  size_t steps;                     // the length of the series
   Rows<const double> observations;  // a row for each step; NaN where missing
-  Rows<const double> controls;
-  bool wants_gradient;
+  Rows<const double> controls;      // a row for each step
+  bool wants_gradient;              // if false, `Parameter::adjoints()` is null
 };
 
 namespace detail {
 struct ModelBinding;
 }
 
+// The base of every model. Set its data members in the constructor or in `configure`.
 class Model : public Plugin {
  public:
   using Binding = detail::ModelBinding;
 
-  // Set these in the constructor or in `configure`.
+  // The lengths of the state, the observation and the control.
   placer_dimensions dimensions{.state = 1, .observation = 1, .control = 0};
-  size_t transition_noise = 0;  // normal numbers for one draw; 0 means one for each component
+  // How many normal numbers one draw of a state takes; 0 means one for each coordinate.
+  size_t transition_noise = 0;
+  // The same for one draw of an observation.
   size_t observation_noise = 0;
-  std::uint64_t structure = 0;         // PLACER_LINEAR_OBSERVATION and the like, for proposals
-  bool has_transition_density = true;  // false if the noise is singular at these settings
-  bool has_exact_likelihood = true;    // false if the method does not cover these settings
+  // What proposals may rely on: any of `PLACER_LINEAR_OBSERVATION`,
+  // `PLACER_CONSTANT_TRANSITION_FACTOR` and `PLACER_CONSTANT_OBSERVATION_FACTOR`, joined with `|`.
+  std::uint64_t structure = 0;
+  // Make it false if the noise is singular at these settings.
+  bool has_transition_density = true;
+  // Make it false if `exact_log_likelihood` does not cover these settings.
+  bool has_exact_likelihood = true;
   // What the distributions do not show, such as `state_coordinates[2].angle = true`.
   CoordinateDeclarations state_coordinates;
+  // The same for the components of the observation.
   CoordinateDeclarations observation_coordinates;
 
   // The operations as the host sees them, for code that is generic in the model.
   const placer_model& operations() const { return operations_; }
+  // The first argument of each of those operations.
   const placer_instance* instance() const { return detail::Access::instance(*this); }
 
  private:
@@ -186,27 +195,22 @@ struct ModelBinding {
     if (model.transition_noise == 0) model.transition_noise = model.dimensions.state;
     if (model.observation_noise == 0) model.observation_noise = model.dimensions.observation;
 
-    model.operations_ = {sizeof(placer_model),
-                         model.dimensions,
-                         model.transition_noise,
-                         model.observation_noise,
-                         make_operation<P, op::TransitionSample>(),
-                         optional < P,
-                         op::TransitionDensity,
-                         HasDensity<First> && HasDensity < Next >> (),
-                         make_operation<P, op::ObservationSample>(),
-                         make_operation<P, op::ObservationDensity>()};
+    model.operations_ = {
+        sizeof(placer_model),
+        model.dimensions,
+        model.transition_noise,
+        model.observation_noise,
+        make_operation<P, op::TransitionSample>(),
+        optional<P, op::TransitionDensity, HasDensity<First> && HasDensity<Next>>(),
+        make_operation<P, op::ObservationSample>(),
+        make_operation<P, op::ObservationDensity>()};
     if (!model.has_transition_density) model.operations_.transition_density = {};
     Access::offer(model, PLACER_MODEL_ID, &model.operations_);
 
     model.moments_ = {sizeof(placer_moments),
                       model.structure,
-                      optional < P,
-                      op::TransitionMean,
-                      HasMean<First> && HasMean < Next >> (),
-                      optional < P,
-                      op::TransitionFactor,
-                      HasFactor<First> && HasFactor < Next >> (),
+                      optional<P, op::TransitionMean, HasMean<First> && HasMean<Next>>(),
+                      optional<P, op::TransitionFactor, HasFactor<First> && HasFactor<Next>>(),
                       optional<P, op::ObservationMean, HasMean<Seen>>(),
                       optional<P, op::ObservationFactor, HasFactor<Seen>>()};
     Access::offer(model, PLACER_MOMENTS_ID, &model.moments_);

@@ -12,8 +12,10 @@
 
 namespace placer {
 
+// One step of training. The point is a vector of all learned numbers, free of their ranges.
 class Update {
  public:
+  // The SDK makes one for each step.
   Update(const placer_step_call& call, size_t state_size)
       : iteration(call.iteration),
         rate_scale(call.rate_scale),
@@ -23,12 +25,12 @@ class Update {
         state(call.state, state_size),
         call_(call) {}
 
-  const size_t iteration;   // steps taken before this one
-  const double rate_scale;  // the schedule's factor on the learning rate
-  const double loss;
-  const Span<const double> gradient;
-  const Span<double> point;
-  const Span<double> state;  // zeros before the first step
+  const size_t iteration;             // steps taken before this one
+  const double rate_scale;            // the schedule's factor on the learning rate
+  const double loss;                  // at `point`, as it was before the step
+  const Span<const double> gradient;  // of the loss, at the same point
+  const Span<double> point;           // what the optimizer moves
+  const Span<double> state;  // its memory, which the host saves; zeros before the first step
 
   // The loss, which may be infinite, and its gradient at another point, on the same random numbers.
   double evaluate(Span<const double> other, Span<double> other_gradient) const {
@@ -48,10 +50,12 @@ namespace detail {
 struct OptimizerBinding;
 }
 
+// The base of every optimizer.
 class Optimizer : public Plugin {
  public:
   using Binding = detail::OptimizerBinding;
 
+  // The length of `Update::state`. Set it in `configure`.
   size_t state_size = 0;
 
  private:

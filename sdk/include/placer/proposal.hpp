@@ -21,14 +21,20 @@ namespace detail {
 struct ProposalBinding;
 }
 
+// The base of every proposal. Its data members are ready in `configure`.
 class Proposal : public Plugin {
  public:
   using Binding = detail::ProposalBinding;
 
-  // These are ready in `configure`, which may change the last two.
+  // The model of the run.
   ModelLink model;
+  // The model's lengths of the state, the observation and the control.
   placer_dimensions dimensions{};
-  size_t noise_size = 0;  // normal numbers for one draw; starts as the state's dimension
+  // How many normal numbers one draw takes. It starts as the state's dimension, and `configure` may
+  // change it.
+  size_t noise_size = 0;
+  // Whether there is a density at any state. `configure` may clear it, but only with
+  // `trait::bootstrap`, where the densities cancel.
   bool has_density = true;
 
  private:

@@ -15,6 +15,7 @@
 
 namespace placer {
 
+// The optional last argument of `quadrature_log_likelihood`.
 struct QuadratureSettings {
   // Allows a state of any dimension. The model promises that its coordinates are independent of
   // one another, and that component k of the observation depends on coordinate k alone.
@@ -27,7 +28,8 @@ namespace detail {
 double quadrature(const Model& model, const Series& series, const QuadratureSettings& settings);
 }
 
-// Adds the gradient to the parameters' adjoints, if the series wants it.
+// The log-likelihood of the series. Adds the gradient to the parameters' adjoints, if the series
+// wants it.
 template <class M>
 double quadrature_log_likelihood(const M& model, const Series& series,
                                  const QuadratureSettings& settings = {}) {

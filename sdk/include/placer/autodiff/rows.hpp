@@ -7,13 +7,16 @@
 
 namespace placer {
 
+// What the two functions of `on_rows` get.
 struct RowCall {
-  size_t count;  // numbers in a row; a multiple of PLACER_PADDING
-  size_t lanes;  // number i of a row belongs to filter i % lanes
-  Rows<const double> inputs;
-  Rows<double> outputs;
-  // In the backward pass. `by_inputs` starts at zero, and has no data if it is not wanted.
+  size_t count;               // numbers in a row; a multiple of PLACER_PADDING
+  size_t lanes;               // number i of a row belongs to filter i % lanes
+  Rows<const double> inputs;  // a row for each input
+  Rows<double> outputs;       // a row for each output
+  // In the backward pass, the adjoints of the outputs.
   Rows<const double> by_outputs;
+  // In the backward pass, those of the inputs. They start at zero, and have no data if they are not
+  // wanted.
   Rows<double> by_inputs;
 };
 

@@ -1,5 +1,4 @@
-// The elementary functions and their derivatives, once for both kinds of tape. X is double or a
-// SIMD pack; y is the function's value.
+// The functions of `Real` and `Var` exist for double too, so that generic code serves all three.
 #pragma once
 
 #include <cmath>
@@ -7,20 +6,30 @@
 
 namespace placer {
 
-using std::abs, std::atan, std::atan2, std::cos, std::erf, std::erfc, std::exp, std::expm1;
-using std::floor, std::log, std::log1p, std::pow, std::sin, std::sqrt, std::tan, std::tanh;
+// The standard functions, which need no `std::`.
+using std::abs, std::atan, std::atan2, std::cos, std::erf, std::erfc, std::exp, std::expm1,
+    std::floor, std::log, std::log1p, std::pow, std::sin, std::sqrt, std::tan, std::tanh;
 
+// The smaller number, or a if either is NaN.
 inline double min(double a, double b) { return b < a ? b : a; }
+// The larger number, or a if either is NaN.
 inline double max(double a, double b) { return a < b ? b : a; }
+// Gives a if the condition holds, and otherwise b.
 inline double select(bool condition, double a, double b) { return condition ? a : b; }
+// a * b + c.
 inline double multiply_add(double a, double b, double c) { return a * b + c; }
+// A double has no gradient, so `stop_gradient` and `value` return it as it is.
 inline double stop_gradient(double x) { return x; }
 inline double value(double x) { return x; }
 
-double log_gamma(double x);  // std::lgamma is not thread-safe
+// The logarithm of |Gamma(x)|. Unlike `std::lgamma`, it is safe on several threads.
+double log_gamma(double x);
+// The derivative of `log_gamma`, for double only.
 double digamma(double x);
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
+// Internal: each function's name and derivative, once for both kinds of tape. X is double or a SIMD
+// pack, and y is the function's value.
 #define PLACER_UNARY_RULES(RULE)                          \
   RULE(exp, y)                                            \
   RULE(expm1, y + 1.0)                                    \
@@ -38,7 +47,7 @@ double digamma(double x);
   RULE(floor, X(0.0))                                     \
   RULE(log_gamma, digamma(x))
 
-// The name, the value, and the derivatives by a and by b.
+// Internal: the name, the value, and the derivatives by a and by b.
 #define PLACER_BINARY_RULES(RULE)                                                              \
   RULE(pow, pow(a, b), select(b == X(0.0), b, b * pow(a, b - 1.0)),                            \
        select(y == X(0.0), y, y * log(a)))                                                     \

@@ -33,22 +33,29 @@ struct AdjointEntry : CustomEntry {
 // open your own to differentiate a piece of a hand-written adjoint. A Var belongs to one tape.
 class Tape {
  public:
+  // Starts to record. Then come, in this order: inputs, the arithmetic, seeds, one sweep, and
+  // adjoints.
   Tape();
   Tape(const Tape&) = delete;
   Tape& operator=(const Tape&) = delete;
   ~Tape();
 
-  // Call in this order: inputs, then the arithmetic, seeds, one sweep, adjoints.
+  // Variables with these values, by which to differentiate.
   Vector<Var> inputs(Span<const double> numbers) {
     return inputs(numbers.data(), numbers.size(), 1);
   }
+  // The same for numbers[0], numbers[stride], and so on.
   Vector<Var> inputs(const double* numbers, size_t count, size_t stride);
+  // Adds to the adjoint of a result; 1 gives that result's gradient.
   void seed(Var output, double adjoint) { seed({&output, 1}, &adjoint, 1); }
+  // The same for each outputs[i], with adjoints[i * stride].
   void seed(Span<const Var> outputs, const double* adjoints, size_t stride);
-  // An adjoint of zero passes on exactly zero, even through an infinite derivative.
+  // Carries the adjoints back to the inputs. An adjoint of zero passes on exactly zero, even
+  // through an infinite derivative.
   void sweep();
+  // After the sweep, the derivative by this input; 0 for a constant.
   double adjoint(Var input) const { return input.index_ == 0 ? 0 : adjoints_[input.index_]; }
-  // Of neighbouring elements of what `inputs` returned.
+  // The same for neighbouring elements of what `inputs` returned.
   Span<const double> adjoints(Span<const Var> inputs) const;
 
   // For `with_adjoint`. The innermost tape takes the entry over.
@@ -65,7 +72,7 @@ class Tape {
   detail::CustomEntry* last_custom_ = nullptr;
 };
 
-// Faster than the general forms, with the same results.
+// Arithmetic by elements: faster than the general forms of `Vector`, with the same results.
 Vector<Var> operator+(const Vector<Var>& left, const Vector<Var>& right);
 Vector<Var> operator-(const Vector<Var>& left, const Vector<Var>& right);
 Vector<Var> operator*(const Vector<Var>& left, const Vector<Var>& right);
@@ -76,11 +83,13 @@ Vector<Var> operator+(Var x, const Vector<Var>& right);
 Vector<Var> operator-(Var x, const Vector<Var>& right);
 Vector<Var> operator*(Var x, const Vector<Var>& right);
 
+// The plain numbers of a sequence of double or `Var`, with no gradient.
 template <Sequence S>
 Vector<double> values(const S& numbers) {
   return tabulate(numbers.size(), [x = numbers.data()](size_t i) { return value(x[i]); });
 }
 
+// The same for a matrix.
 template <class T>
 Matrix<double> values(const Matrix<T>& matrix) {
   return {matrix.rows(), matrix.columns(), values(matrix.entries())};

@@ -30,8 +30,10 @@ class RunningTotals;
 
 }  // namespace detail
 
+// The `T` of generic code in the backward pass. It belongs to the `Tape` on which it was made.
 class Var {
  public:
+  // A number with no gradient.
   Var(double constant = 0) : value_(constant) {}
 
   // A result with the given derivatives by one or two operands.
@@ -49,6 +51,7 @@ class Var {
 
   // The plain number, with no gradient: for indices and decisions.
   friend double value(Var x) { return x.value_; }
+  // Comparisons are of the values.
   friend bool operator==(Var a, Var b) { return a.value_ == b.value_; }
   friend std::partial_ordering operator<=>(Var a, Var b) { return a.value_ <=> b.value_; }
 
@@ -69,9 +72,12 @@ class Var {
   std::uint32_t index_ = 0;  // 0 for a constant
 };
 
+// The same value, with no gradient.
 inline Var stop_gradient(Var x) { return value(x); }
+// Gives a if the condition holds, and otherwise b.
 inline Var select(bool condition, Var a, Var b) { return condition ? a : b; }
 
+// Arithmetic. A double may stand for either operand.
 inline Var operator-(Var a) { return Var::derived(-value(a), a, -1); }
 inline Var operator+(Var a, Var b) { return Var::derived(value(a) + value(b), a, 1, b, 1); }
 inline Var operator-(Var a, Var b) { return Var::derived(value(a) - value(b), a, 1, b, -1); }
@@ -83,7 +89,9 @@ inline Var operator/(Var a, Var b) {
   const double inverse = 1 / value(b);
   return Var::derived(y, a, inverse, b, -y * inverse);
 }
+// a * b + c.
 inline Var multiply_add(Var a, Var b, Var c) { return a * b + c; }
+// Arithmetic in place.
 inline Var& operator+=(Var& a, Var b) { return a = a + b; }
 inline Var& operator-=(Var& a, Var b) { return a = a - b; }
 inline Var& operator*=(Var& a, Var b) { return a = a * b; }
@@ -104,7 +112,11 @@ inline Var& operator/=(Var& a, Var b) { return a = a / b; }
     const double y = result;                           \
     return Var::derived(y, first, by_a, second, by_b); \
   }
+// `Var f(Var x)`, where f is `exp`, `expm1`, `log`, `log1p`, `sqrt`, `abs`, `sin`, `cos`, `tan`,
+// `atan`, `tanh`, `erf`, `erfc`, `floor` or `log_gamma`. The slope of `abs` at 0 is 1.
 PLACER_UNARY_RULES(PLACER_VAR_UNARY)
+// `Var f(Var a, Var b)`, where f is `pow`, `atan2`, `min` or `max`. In a tie, the gradient of the
+// last two goes to a.
 PLACER_BINARY_RULES(PLACER_VAR_BINARY)
 #undef PLACER_VAR_UNARY
 #undef PLACER_VAR_BINARY

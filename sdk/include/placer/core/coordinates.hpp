@@ -15,10 +15,12 @@ namespace placer {
 // Of one coordinate of the state, or one component of the observation. What is left unset is
 // inferred.
 struct CoordinateDeclaration {
-  std::optional<bool> angle;  // in radians; values that differ by whole turns mean the same
+  // Whether it is in radians, so that values which differ by whole turns mean the same. It is
+  // inferred to be true where the distribution is a `WrappedNormal`.
+  std::optional<bool> angle;
 };
 
-// By index, from 0.
+// The declarations by index, from 0.
 using CoordinateDeclarations = std::map<size_t, CoordinateDeclaration>;
 
 namespace detail {

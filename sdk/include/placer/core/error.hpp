@@ -10,9 +10,10 @@ namespace placer {
 
 // An error that the user can mend. Any other exception is reported as the plugin's failure.
 struct BadInput : std::runtime_error {
+  // `refuse` is the short way to throw one.
   BadInput(std::string setting_at_fault, const std::string& message)
       : std::runtime_error(message), setting(std::move(setting_at_fault)) {}
-  std::string setting;  // may be empty
+  std::string setting;  // the name of the setting at fault; may be empty
 };
 
 namespace detail {

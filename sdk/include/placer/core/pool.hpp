@@ -64,13 +64,16 @@ namespace placer {
 template <class T>
 class Scratch {
  public:
+  // Room for `count` elements, aligned to 64 bytes, from this thread's pool.
   explicit Scratch(std::size_t count)
       : count_(count), data_(detail::PoolAllocator<T>().allocate(count)) {}
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
   ~Scratch() { detail::PoolAllocator<T>().deallocate(data_, count_); }
 
+  // The first element.
   T* data() const { return data_; }
+  // An element; the index is not checked.
   T& operator[](std::size_t index) const { return data_[index]; }
 
  private:

@@ -11,6 +11,7 @@
 
 namespace placer {
 
+// The type of sizes and indices, which needs no `std::`.
 using std::size_t;
 
 namespace detail {
@@ -38,6 +39,7 @@ concept Sequence = requires(const S& sequence) {
   sequence[0];
 };
 
+// The type of a sequence's elements.
 template <Sequence S>
 using Element = std::remove_cvref_t<decltype(std::declval<const S&>()[0])>;
 
@@ -45,17 +47,25 @@ using Element = std::remove_cvref_t<decltype(std::declval<const S&>()[0])>;
 template <class T>
 class Span {
  public:
+  // A view of nothing.
   Span() = default;
+  // A view of `size` elements from `data` on.
   Span(T* data, size_t size) : data_(data), size_(size) {}
   template <class S, class = std::enable_if_t<
                          std::is_convertible_v<decltype(std::declval<S&>().data()), T*>>>
+  // A view of a whole sequence, which must outlive it.
   Span(S&& sequence) : data_(sequence.data()), size_(sequence.size()) {}
 
+  // The number of elements.
   size_t size() const { return size_; }
+  // Whether there are none.
   bool empty() const { return size_ == 0; }
+  // The first element.
   T* data() const { return data_; }
+  // `begin` and `end` serve loops and the standard algorithms.
   T* begin() const { return data_; }
   T* end() const { return data_ + size_; }
+  // An element; throws if the index is out of range.
   T& operator[](size_t index) const { return data_[detail::checked(index, size_)]; }
 
  private:
@@ -63,17 +73,21 @@ class Span {
   size_t size_ = 0;
 };
 
+// A `std::vector`, with all its constructors and members. It reuses its thread's memory, so
+// temporaries cost no allocation.
 template <class T>
 class Vector : public std::vector<T, detail::PoolAllocator<T>> {
  public:
   using std::vector<T, detail::PoolAllocator<T>>::vector;
 
+  // An element; throws if the index is out of range.
   T& operator[](size_t index) { return this->data()[detail::checked(index, this->size())]; }
   const T& operator[](size_t index) const {
     return this->data()[detail::checked(index, this->size())];
   }
 };
 
+// Indices of particles, such as ancestors or an order.
 using Indices = Vector<std::uint32_t>;
 
 namespace detail {
@@ -112,23 +126,31 @@ auto tabulate(size_t count, Function&& element) {
 template <class T>
 class Matrix {
  public:
+  // No rows and no columns.
   Matrix() = default;
+  // A matrix of zeros.
   Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), entries_(rows * columns) {}
+  // From its entries by rows; throws unless there are rows * columns of them.
   Matrix(size_t rows, size_t columns, Vector<T> entries)
       : rows_(rows), columns_(columns), entries_(std::move(entries)) {
     detail::same_size(rows * columns, entries_.size());
   }
 
+  // The shape is `rows` by `columns`.
   size_t rows() const { return rows_; }
   size_t columns() const { return columns_; }
+  // All entries, by rows.
   Vector<T>& entries() { return entries_; }
   const Vector<T>& entries() const { return entries_; }
 
+  // A view of one row.
   Span<T> operator[](size_t row) { return {entries_.data() + start(row), columns_}; }
   Span<const T> operator[](size_t row) const { return {entries_.data() + start(row), columns_}; }
+  // One entry.
   T& operator()(size_t row, size_t column) { return (*this)[row][column]; }
   const T& operator()(size_t row, size_t column) const { return (*this)[row][column]; }
 
+  // A copy of one column.
   Vector<T> column(size_t index) const {
     return tabulate(rows_, [&](size_t row) { return (*this)(row, index); });
   }
@@ -141,7 +163,6 @@ class Matrix {
   Vector<T> entries_;
 };
 
-// Arithmetic element by element, between two vectors or a vector and a number.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define PLACER_ELEMENTWISE(op)                                                  \
   template <class T>                                                            \
@@ -158,6 +179,13 @@ class Matrix {
     return tabulate(b.size(), [&](size_t i) { return T(a op b.data()[i]); });   \
   }
 // NOLINTEND(bugprone-macro-parentheses)
+
+// Arithmetic element by element, between two vectors of one size or a vector and a number. The same
+// three forms exist for `operator-`, `operator*` and `operator/`.
+//
+//   template <class T> Vector<T> operator+(const Vector<T>& a, const Vector<T>& b);
+//   template <class T> Vector<T> operator+(const Vector<T>& a, const T& b);
+//   template <class T> Vector<T> operator+(const T& a, const Vector<T>& b);
 PLACER_ELEMENTWISE(+)
 PLACER_ELEMENTWISE(-)
 PLACER_ELEMENTWISE(*)

@@ -4,39 +4,11 @@
 #include <placer/abi/operation.h>
 
 #include <placer/core/plugin.hpp>
+#include <placer/core/step.hpp>
 #include <placer/distributions/independent.hpp>
+#include <placer/kernels/operations.hpp>
 
-namespace placer {
-
-// What all particles share. NaN marks a component that is missing, or not known yet.
-struct Step {
-  size_t index;  // from 0
-  Span<const double> observation;
-  Span<const double> previous_observation;
-  Span<const double> control;
-};
-
-// The operations, as tags for hand-written kernels:
-//
-//   bool forward(op::TransitionSample, const placer_call& call) const;
-//   bool backward(op::TransitionSample, const placer_call& call, const placer_adjoint&) const;
-//
-// A kernel that returns false has done nothing, and the generated code takes over.
-namespace op {
-struct TransitionSample {};
-struct TransitionDensity {};
-struct TransitionMean {};
-struct TransitionFactor {};
-struct ObservationSample {};
-struct ObservationDensity {};
-struct ObservationMean {};
-struct ObservationFactor {};
-struct ProposalSample {};
-struct ProposalDensity {};
-struct LookAhead {};
-}  // namespace op
-
-namespace detail {
+namespace placer::detail {
 
 // How many rows each cloud of an operation has.
 struct Signature {
@@ -101,17 +73,10 @@ template <class D>
 using VectorForm = decltype(as_vector_distribution(std::declval<D>()));
 
 template <class D>
-concept HasDensity = requires(const VectorForm<D>& d, const State& x) {
-  d.log_density(x);
-};
+concept HasDensity = requires(const VectorForm<D>& d, const State& x) { d.log_density(x); };
 template <class D>
-concept HasMean = requires(const VectorForm<D>& d) {
-  d.mean();
-};
+concept HasMean = requires(const VectorForm<D>& d) { d.mean(); };
 template <class D>
-concept HasFactor = requires(const VectorForm<D>& d) {
-  d.factor();
-};
+concept HasFactor = requires(const VectorForm<D>& d) { d.factor(); };
 
-}  // namespace detail
-}  // namespace placer
+}  // namespace placer::detail

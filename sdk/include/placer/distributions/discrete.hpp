@@ -5,14 +5,19 @@
 
 namespace placer {
 
+// The Poisson distribution of a count.
 class Poisson {
  public:
+  // The rate is the mean count.
   explicit Poisson(Real rate) : Poisson(rate, log(rate)) {}
-  // Stays accurate where the rate itself underflows.
+  // From the rate's logarithm. It stays accurate where the rate itself underflows.
   static Poisson from_log_rate(Real log_rate) { return {exp(log_rate), log_rate}; }
 
+  // The least count whose cdf reaches that of the noise. Above a rate of 1e5 it is approximated.
   Real sample(Real noise) const;
+  // -infinity unless the count is one of 0, 1, 2, and so on.
   Real log_density(Real count) const;
+  // The `mean` is the rate, and the standard `deviation` is its root.
   Real mean() const { return rate_; }
   Real deviation() const { return sqrt(rate_); }
 
@@ -25,12 +30,16 @@ class Poisson {
 // 1 with the given probability, else 0.
 class Bernoulli {
  public:
+  // From the probability p of a 1.
   explicit Bernoulli(Real probability) : Bernoulli(log(probability), log1p(-probability)) {}
-  // Stays accurate where the probability rounds to 0 or 1.
+  // From log(p / (1 - p)). It stays accurate where p rounds to 0 or 1.
   static Bernoulli from_logit(Real logit) { return {-softplus(-logit), -softplus(logit)}; }
 
+  // 1 if the noise is in its upper tail of probability p, and otherwise 0.
   Real sample(Real noise) const { return (normal_cdf(-noise) < mean()).truth; }
+  // -infinity unless x is 0 or 1.
   Real log_density(Real x) const;
+  // The `mean` is p, and the standard `deviation` is sqrt(p (1 - p)).
   Real mean() const { return exp(log_one_); }
   Real deviation() const { return exp(0.5 * (log_one_ + log_zero_)); }
 

@@ -5,39 +5,36 @@
 
 namespace placer {
 
-namespace detail {
-template <class D>
-concept ScalarDensity = requires(D d, Real x) {
-  d.log_density(x);
-};
-template <class D>
-concept ScalarMean = requires(D d) {
-  d.mean();
-};
-template <class D>
-concept ScalarDeviation = requires(D d) {
-  d.deviation();
-};
-}  // namespace detail
-
-// Independent components of different families: Joint(Normal(range, 1), WrappedNormal(angle, 0.1)).
+// Independent components of different families. It has those of the optional members that all of
+// them have.
 template <ScalarDistribution... D>
 class Joint {
  public:
+  // As in `Joint(Normal(range, 1), WrappedNormal(angle, 0.1))`.
   explicit Joint(const D&... components) : components_(components...) {}
 
+  // Draws component k from noise[k].
   State sample(const State& noise) const {
     return each([&](const auto& d, size_t k) { return d.sample(noise[k]); });
   }
-  Real log_density(const State& x) const requires(detail::ScalarDensity<D>&&...) {
+  // The sum over the components that are not missing.
+  Real log_density(const State& x) const
+    requires(detail::ScalarDensity<D> && ...)
+  {
     detail::same_size(sizeof...(D), x.size());
     return sum(
         each([&](const auto& d, size_t k) { return is_missing(x[k]) ? 0 : d.log_density(x[k]); }));
   }
-  State mean() const requires(detail::ScalarMean<D>&&...) {
+  // The mean of each component.
+  State mean() const
+    requires(detail::ScalarMean<D> && ...)
+  {
     return each([](const auto& d, size_t /*k*/) { return d.mean(); });
   }
-  Matrix<Real> factor() const requires(detail::ScalarDeviation<D>&&...) {
+  // The diagonal matrix of their standard deviations.
+  Matrix<Real> factor() const
+    requires(detail::ScalarDeviation<D> && ...)
+  {
     const State deviations = each([](const auto& d, size_t /*k*/) { return d.deviation(); });
     Matrix<Real> diagonal(sizeof...(D), sizeof...(D));
     for (size_t k = 0; k < sizeof...(D); ++k) diagonal(k, k) = deviations[k];

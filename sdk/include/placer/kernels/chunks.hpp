@@ -12,6 +12,7 @@ namespace placer {
 // Large clouds are cut by their size alone, so that results do not depend on the number of threads.
 inline constexpr size_t chunk_particles = 8192;
 
+// How many chunks a cloud of this size has.
 constexpr size_t chunk_count(size_t particles) {
   return (particles + chunk_particles - 1) / chunk_particles;
 }

@@ -20,16 +20,21 @@
 
 namespace placer::simd {
 
-using Pack = xsimd::batch<double>;
-using Bits = xsimd::batch<std::uint64_t>;
+using Pack = xsimd::batch<double>;         // as many numbers as one register holds
+using Bits = xsimd::batch<std::uint64_t>;  // as many 64-bit integers
 
+// The numbers in a pack.
 inline constexpr size_t width = Pack::size;
 // The packs in a group of PLACER_PADDING numbers. Slot s of a group belongs to lane s % lanes.
 inline constexpr size_t parts = PLACER_PADDING / width;
 
+// Reads a pack from any address.
 inline Pack load(const double* from) { return Pack::load_unaligned(from); }
+// Writes a pack to any address.
 inline void store(double* to, Pack x) { x.store_unaligned(to); }
+// Adds a pack to the numbers at an address.
 inline void add_to(double* to, Pack x) { store(to, load(to) + x); }
+// `to_bits` and `from_bits` keep the bits and change the type.
 inline Bits to_bits(Pack x) { return std::bit_cast<Bits::register_type>(x.data); }
 inline Pack from_bits(Bits x) { return std::bit_cast<Pack::register_type>(x.data); }
 
@@ -42,15 +47,16 @@ inline double reduce_add(Pack x) {
 #endif
 }
 
-// These keep a NaN in x.
+// `at_least` raises x to the bound and `at_most` lowers it. Both keep a NaN in x.
 inline Pack at_least(Pack x, Pack bound) { return x.data < bound.data ? bound.data : x.data; }
 inline Pack at_most(Pack x, Pack bound) { return bound.data < x.data ? bound.data : x.data; }
 
-// adjoint * slope, and zero where the adjoint is zero whatever the slope.
+// The product adjoint * slope, and zero where the adjoint is zero whatever the slope.
 inline Pack chain(Pack adjoint, Pack slope) {
   return xsimd::select(adjoint == Pack(0.0), Pack(0.0), adjoint * slope);
 }
 
+// Rounds up to a multiple of PLACER_PADDING.
 constexpr size_t padded(size_t count) {
   return (count + PLACER_PADDING - 1) / PLACER_PADDING * PLACER_PADDING;
 }
@@ -69,16 +75,20 @@ template <class Body>
 // One group of numbers, indexed by part: a value or a running sum for each lane.
 class Group {
  public:
+  // Every slot holds `start`.
   explicit Group(double start = 0) { packs_.fill(Pack(start)); }
+  // Every slot holds its lane's number. `lanes` is a power of two.
   Group(const double* by_lane, size_t lanes) {
     std::array<double, PLACER_PADDING> slots;
     for (size_t slot = 0; slot < slots.size(); ++slot) slots[slot] = by_lane[slot & (lanes - 1)];
     for (size_t part = 0; part < parts; ++part) packs_[part] = load(slots.data() + part * width);
   }
 
+  // One pack of the group.
   Pack& operator[](size_t part) { return packs_[part]; }
   Pack operator[](size_t part) const { return packs_[part]; }
 
+  // All its numbers.
   std::array<double, PLACER_PADDING> slots() const {
     std::array<double, PLACER_PADDING> numbers;
     for (size_t part = 0; part < parts; ++part) store(numbers.data() + part * width, packs_[part]);

@@ -5,7 +5,7 @@
 
 namespace placer {
 
-// (j + offset) / count for j = 0, 1, ...
+// The `count` levels (j + offset) / count, from j = 0.
 Vector<double> evenly_spaced(size_t count, double offset = 0.5);
 // One uniform number in each of `count` equal parts of [0, 1).
 Vector<double> stratified_uniforms(size_t count, Random& random);

@@ -5,6 +5,7 @@
 
 namespace placer {
 
+// The identity matrix, as in `identity<Real>(3)`.
 template <class T>
 Matrix<T> identity(size_t size) {
   Matrix<T> result(size, size);
@@ -12,6 +13,7 @@ Matrix<T> identity(size_t size) {
   return result;
 }
 
+// A copy with rows and columns exchanged.
 template <class T>
 Matrix<T> transpose(const Matrix<T>& a) {
   Matrix<T> result(a.columns(), a.rows());
@@ -30,27 +32,31 @@ Matrix<T> take_rows(const Matrix<T>& a, Span<const std::uint32_t> indices) {
           })};
 }
 
+// The sum of two matrices of one shape.
 template <class T>
 Matrix<T> operator+(const Matrix<T>& a, const Matrix<T>& b) {
   return {detail::same_size(a.rows(), b.rows()), a.columns(), a.entries() + b.entries()};
 }
 
+// Their difference.
 template <class T>
 Matrix<T> operator-(const Matrix<T>& a, const Matrix<T>& b) {
   return {detail::same_size(a.rows(), b.rows()), a.columns(), a.entries() - b.entries()};
 }
 
+// A multiple of a matrix.
 template <class T>
 Matrix<T> operator*(const std::type_identity_t<T>& scale, const Matrix<T>& a) {
   return {a.rows(), a.columns(), scale * a.entries()};
 }
 
+// The product of a matrix and a vector.
 template <class T, Sequence S>
 Vector<T> operator*(const Matrix<T>& a, const S& x) {
   return tabulate(a.rows(), [&](size_t i) -> T { return dot(a[i], x); });
 }
 
-// a times the transpose of b.
+// The product of a and the transpose of b.
 template <class T>
 Matrix<T> times_transpose(const Matrix<T>& a, const Matrix<T>& b) {
   Matrix<T> result(a.rows(), b.rows());
@@ -60,6 +66,7 @@ Matrix<T> times_transpose(const Matrix<T>& a, const Matrix<T>& b) {
   return result;
 }
 
+// The matrix product.
 template <class T>
 Matrix<T> operator*(const Matrix<T>& a, const Matrix<T>& b) {
   return times_transpose(a, transpose(b));
@@ -121,7 +128,7 @@ Matrix<T> solve_lower(const Matrix<T>& factor, const Matrix<T>& b) {
   return x;
 }
 
-// log det L, which is half the log-determinant of L L'.
+// The logarithm of |det L| for a triangular L, which is half the log-determinant of L L'.
 template <class T>
 T log_determinant(const Matrix<T>& factor) {
   T total = 0.0;
@@ -129,12 +136,13 @@ T log_determinant(const Matrix<T>& factor) {
   return total;
 }
 
-// `positions` has a row for each coordinate, and the weights sum to 1.
+// The mean of a cloud. `positions` has a row for each coordinate, and the weights sum to 1.
 template <class T, Sequence S>
 Vector<T> weighted_mean(const Matrix<T>& positions, const S& weights) {
   return positions * weights;
 }
 
+// Its covariance, sum_i w_i (x_i - mean)(x_i - mean)', with no correction for bias.
 template <class T, Sequence S>
 Matrix<T> weighted_covariance(const Matrix<T>& positions, const S& weights) {
   const Vector<T> mean = weighted_mean(positions, weights);

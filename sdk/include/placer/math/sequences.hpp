@@ -7,6 +7,7 @@
 
 namespace placer {
 
+// The sum of the elements; 0 if there are none.
 template <Sequence S>
 Element<S> sum(const S& x) {
   Element<S> total = 0.0;
@@ -14,6 +15,7 @@ Element<S> sum(const S& x) {
   return total;
 }
 
+// The sum of a[i] b[i]; throws if the sizes differ.
 template <Sequence A, Sequence B>
 auto dot(const A& a, const B& b) {
   decltype(a[0] * b[0]) total = 0.0;
@@ -40,7 +42,7 @@ Vector<Element<S>> cumulative_sum(const S& x, double own_share = 1) {
   }
 }
 
-// x[indices[0]], x[indices[1]], ...
+// The elements x[indices[0]], x[indices[1]], and so on.
 template <Sequence S>
 Vector<Element<S>> take(const S& x, Span<const std::uint32_t> indices) {
   return tabulate(indices.size(), [from = Span<const Element<S>>(x), indices](size_t i) {
@@ -48,16 +50,19 @@ Vector<Element<S>> take(const S& x, Span<const std::uint32_t> indices) {
   });
 }
 
+// The same values, with no gradient.
 template <Sequence S>
 Vector<Element<S>> stop_gradient(const S& x) {
   return tabulate(x.size(), [&](size_t i) { return stop_gradient(x.data()[i]); });
 }
 
+// The exponential of each element.
 template <Sequence S>
 Vector<Element<S>> exp(const S& x) {
   return tabulate(x.size(), [&](size_t i) { return exp(x.data()[i]); });
 }
 
+// The logarithm of each element.
 template <Sequence S>
 Vector<Element<S>> log(const S& x) {
   return tabulate(x.size(), [&](size_t i) { return log(x.data()[i]); });
@@ -87,6 +92,7 @@ Vector<Element<S>> log_normalise(const S& log_weights) {
   return tabulate(log_weights.size(), [&](size_t i) { return log_weights.data()[i] - total; });
 }
 
+// (sum w)^2 / sum w^2, between 1 and N. The weights need not be normalised.
 template <Sequence S>
 Element<S> effective_sample_size(const S& weights) {
   return square(sum(weights)) / dot(weights, weights);

@@ -8,7 +8,7 @@ namespace detail {
 Indices sorting_order(Span<const double> keys);
 }
 
-// The indices that put x in ascending order. Ties keep their order.
+// The indices that put x, of double or `Var`, in ascending order. Ties keep their order.
 template <Sequence S>
 Indices argsort(const S& x) {
   if constexpr (std::is_same_v<Element<S>, double>) {
@@ -18,6 +18,8 @@ Indices argsort(const S& x) {
   }
 }
 
+// The elements in ascending order. For `Real`, that is each particle's own order, at a cost of the
+// square of the length.
 template <Sequence S>
 Vector<Element<S>> sorted(const S& x) {
   if constexpr (std::is_same_v<Element<S>, Real>) {
