@@ -49,8 +49,8 @@ install(DIRECTORY "${installed_package}/" DESTINATION lib/cmake/Placer)
 install(DIRECTORY sdk/include/ framework/library/include/ DESTINATION include)
 install(DIRECTORY sdk/src/ DESTINATION share/placer/sdk)
 install(DIRECTORY sdk/templates DESTINATION share/placer)
-install(DIRECTORY examples/fetch examples/library examples/tutorial DESTINATION share/placer/examples
-        PATTERN build EXCLUDE PATTERN runs EXCLUDE)
+install(DIRECTORY examples/fetch examples/library examples/plugins examples/tutorial
+        DESTINATION share/placer/examples PATTERN build EXCLUDE PATTERN runs EXCLUDE)
 # The ECB's file is for each user to download.
 install(DIRECTORY experiments DESTINATION share/placer
         PATTERN "eurofxref*" EXCLUDE PATTERN runs EXCLUDE)

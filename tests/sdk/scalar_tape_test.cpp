@@ -87,10 +87,7 @@ BOOST_AUTO_TEST_CASE(a_stopped_gradient_keeps_its_value_only) {
 
 BOOST_AUTO_TEST_CASE(an_unused_infinite_slope_gives_no_nan) {
   const auto gradient = taped_gradient(
-      [](const auto& x) {
-        return log_sum_exp(Vector<Var>{log(x[0]), x[1]});
-      },
-      {0, 3});
+      [](const auto& x) { return log_sum_exp(Vector<Var>{log(x[0]), x[1]}); }, {0, 3});
   BOOST_TEST(gradient[0] == 0);
   BOOST_TEST(gradient[1] == 1);
 }
