@@ -18,7 +18,7 @@ def wrapped(text: str, indent: str = "") -> str:
 
 def sentences(text: str) -> str:
     """Makes a sentence of a remark, but leaves the case of a formula or a name."""
-    if re.match(r"(a|[a-z]{2,})[,;:]?( |$)(?![-+*/=(])", text):
+    if re.match(r"(a|[a-z]{2,})[,;:]?( |$)(?![-+*/=])", text):
         text = text[0].upper() + text[1:]
     pieces = CODE_SPAN.split(text if text.endswith((".", ":")) else text + ".")
     pieces[::2] = [re.sub(r"[*<]", r"\\\g<0>", piece) for piece in pieces[::2]]
