@@ -53,13 +53,16 @@ def joined(sources: list[Path]) -> str:
         body = f'#include "{path}"  // NOLINT(bugprone-suspicious-include)'
         if not NEEDS_GLOBAL_SCOPE.search(text):
             for opening, name in INCLUDE.findall(text):
+                if name.endswith((".cpp", "placer/tuned.hpp")):
+                    continue  # a tuned kernel's plain form stays in the kernel's namespace
                 beside = path.parent / name
                 local = opening == '"' and beside.exists()
                 headers.append(f'#include "{beside}"' if local else f"#include <{name}>")
             body = f"namespace file_{number} {{\n{body}\n}}"
         renamed = ("main", "placer_plugin")
         bodies += [f"#define {name} {name}_{number}" for name in renamed]
-        bodies += [body, *(f"#undef {name}" for name in renamed)]
+        bodies += ['#pragma push_macro("PLACER_EXPORT")', body]
+        bodies += ['#pragma pop_macro("PLACER_EXPORT")', *(f"#undef {name}" for name in renamed)]
     return "\n".join(headers + bodies) + "\n"
 
 
