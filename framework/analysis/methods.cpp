@@ -94,8 +94,11 @@ std::string plugin_key_of(const std::string& key) {
 // Whether the key differs among the methods of one variant. An option that only some plugins have
 // does not differ just because the others lack it.
 bool sets_apart(const std::vector<const Method*>& methods, const std::string& key) {
-  const std::string plugin_key = plugin_key_of(key);
   const bool per_plugin = key.ends_with(".version");
+  // The version of a plugin that a setting names, as in resampler.draw.version, goes with that
+  // name.
+  const bool of_setting = per_plugin && key.find('.') != key.rfind('.');
+  const std::string plugin_key = of_setting ? key.substr(0, key.rfind('.')) : plugin_key_of(key);
   std::set<std::string> all_values;
   std::map<std::string, std::set<std::string>> by_plugin;
   for (const Method* method : methods) {

@@ -113,6 +113,7 @@ std::vector<Candidate> plan_checks(const CheckRequest& request, const Locator& l
       if (!kind) continue;
       candidate.configuration = {.library = plugin.report.library,
                                  .values = settings_for(plugin, request.settings, true, used),
+                                 .folders = locator.folders(),
                                  .dimension = request.dimension,
                                  .seed = request.seed,
                                  .time_limit = request.time_limit};

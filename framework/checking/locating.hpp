@@ -17,6 +17,8 @@ class Locator {
 
   // As Registry::find_all; throws InputError rather than return none.
   std::vector<Located> find(const std::string& word) const;
+  // Without the libraries that crash.
+  const PluginFolders& folders() const { return folders_; }
 
  private:
   PluginFolders folders_;

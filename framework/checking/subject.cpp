@@ -11,6 +11,17 @@ Plugin load_noting(const std::filesystem::path& library) {
   return Plugin(library);
 }
 
+// A registry loads the whole plugin path, so there is one only if a setting needs it.
+Values with_named_resamplers(const Description& description, const Configuration& configuration) {
+  for (const auto& [name, value] : configuration.values) {
+    const Setting* setting = description.setting(name);
+    if (setting && setting->names_resampler(value)) {
+      return Registry(configuration.folders).resolved(description, configuration.values);
+    }
+  }
+  return configuration.values;
+}
+
 // A singular covariance, say, is a valid setting and yet cannot be learned.
 std::set<std::string> learnable_names(const Plugin& plugin, const Values& values, Setup setup) {
   std::set<std::string> names;
@@ -31,8 +42,9 @@ std::set<std::string> learnable_names(const Plugin& plugin, const Values& values
 
 Subject::Subject(const Configuration& configuration)
     : configuration_(configuration), plugin_(load_noting(configuration.library)) {
+  configuration_.values = with_named_resamplers(description(), configuration);
   if (plugin_.kind() == Kind::optimizer) {
-    first_ = create(plugin_, configuration.values, {.learned_count = 2});
+    first_ = create(plugin_, configuration_.values, {.learned_count = 2});
   } else if (plugin_.kind() == Kind::resampler) {
     add_dimensions();
   } else {

@@ -2,6 +2,7 @@
 
 #include "framework/checking/numbers.hpp"
 #include "framework/loading/instance.hpp"
+#include "framework/loading/registry.hpp"
 
 namespace placer::host::checking {
 
@@ -9,6 +10,7 @@ namespace placer::host::checking {
 struct Configuration {
   std::filesystem::path library;
   Values values;
+  PluginFolders folders;                // of the resamplers that settings name
   std::filesystem::path model_library;  // for a proposal
   Values model_values;
   std::size_t dimension = 0;  // of the state; 0 tries several

@@ -83,7 +83,7 @@ void refuse_truth_of_replaced_model(const KeyReader& reader, const Plugin& plugi
 }
 
 Values read_settings(KeyReader& reader, const std::string& table, const Plugin& plugin,
-                     const Values& inherited) {
+                     const Registry& registry, const Values& inherited) {
   Values values;
   for (const Setting& setting : plugin.description().settings) {
     const std::string key = table + '.' + setting.name;
@@ -99,7 +99,11 @@ Values read_settings(KeyReader& reader, const std::string& table, const Plugin& 
     // So a plugin is told the same, whether a default is left out or, as in a run file, spelt out.
     if (value != setting.default_value) values.emplace(setting.name, std::move(*value));
   }
-  return values;
+  try {
+    return registry.resolved(plugin.description(), std::move(values));
+  } catch (const SettingError& error) {
+    reader.document().refuse(table + '.' + error.setting, error.what());
+  }
 }
 
 [[noreturn]] void refuse_unlearnable(const KeyReader& reader, const std::string& key,
@@ -147,7 +151,7 @@ PluginChoice read_plugin(KeyReader& reader, Kind kind, const Registry& registry,
   const std::string table = kind_name(kind);
   PluginChoice choice{
       named_plugin(reader, table, kind, kind == Kind::proposal ? default_proposal : "", registry)};
-  choice.values = read_settings(reader, table, choice.plugin, {});
+  choice.values = read_settings(reader, table, choice.plugin, registry, {});
   if (kind != Kind::optimizer) {
     read_learn(reader, registry, choice);
     reader.take(table + ".parameters_from");
@@ -161,7 +165,8 @@ PluginChoice read_true_model(KeyReader& reader, const PluginChoice& model,
   const std::string table = "data.simulate";
   PluginChoice choice{named_plugin(reader, table, Kind::model, model.plugin.name(), registry)};
   const bool same = choice.plugin.name() == model.plugin.name();
-  choice.values = read_settings(reader, table, choice.plugin, same ? model.values : Values{});
+  choice.values =
+      read_settings(reader, table, choice.plugin, registry, same ? model.values : Values{});
   refuse_truth_of_replaced_model(reader, choice.plugin);
   std::vector<std::string> unsaid;
   pass_over_stale_settings(reader, table, choice.plugin, registry, unsaid);

@@ -39,12 +39,13 @@ constexpr std::array known_traits{
           "scales down the gradient through the weights"}};
 
 constexpr std::array gradient_names{"none", "pathwise", "surrogate"};
-constexpr std::array<std::pair<std::uint32_t, const char*>, 5> type_names{
+constexpr std::array<std::pair<std::uint32_t, const char*>, 6> type_names{
     {{PLACER_NUMBER, "number"},
      {PLACER_INTEGER, "integer"},
      {PLACER_BOOLEAN, "boolean"},
      {PLACER_TEXT, "text"},
-     {PLACER_ARRAY, "array"}}};
+     {PLACER_ARRAY, "array"},
+     {PLACER_RESAMPLER_NAME, "resampler"}}};
 
 std::vector<std::string> trait_names(std::uint64_t traits) {
   std::vector<std::string> names;

@@ -14,8 +14,8 @@ namespace {
 
 constexpr std::size_t most_settings = 1000;
 constexpr std::size_t longest_name = sizeof(placer_error::setting) - 1;
-constexpr std::uint32_t known_types =
-    PLACER_NUMBER | PLACER_INTEGER | PLACER_BOOLEAN | PLACER_TEXT | PLACER_ARRAY;
+constexpr std::uint32_t known_types = PLACER_NUMBER | PLACER_INTEGER | PLACER_BOOLEAN |
+                                      PLACER_TEXT | PLACER_ARRAY | PLACER_RESAMPLER_NAME;
 
 void require_described(bool holds, const std::string& fault) {
   if (!holds) throw InputError("its description is malformed: " + fault);
@@ -68,6 +68,8 @@ Setting read_setting(const placer_setting* raw) {
   require(setting.name != "plugin" && setting.name != "learn" && setting.name != "parameters_from",
           "has a name that experiment files reserve");
   require(setting.types != 0 && (setting.types & ~known_types) == 0, "has no known type");
+  require(!(setting.types & PLACER_RESAMPLER_NAME) || (setting.types & PLACER_TEXT),
+          "takes a resampler's name, so it must take text");
   require(setting.domain <= PLACER_COVARIANCE, "has no known domain");
   require(!setting.learnable() || (setting.types & ~(PLACER_NUMBER | PLACER_ARRAY)) == 0,
           "is learnable, so it can only be a number or an array of numbers");
@@ -81,6 +83,8 @@ Setting read_setting(const placer_setting* raw) {
   if (setting.default_value) {
     const auto objection = setting.objection(*setting.default_value);
     require(!objection, "has a default that " + objection.value_or(""));
+    require(!setting.names_resampler(*setting.default_value),
+            "has a default that is not among its choices");
   }
   return setting;
 }

@@ -38,6 +38,8 @@ struct Setting {
   std::string shape;
 
   bool learnable() const { return domain != PLACER_OPTION; }
+  // Whether the value stands for another plugin; see PLACER_RESAMPLER_NAME.
+  bool names_resampler(const Value& value) const;
   // What it takes, in words: `a number above 0, or "auto"`.
   std::string accepted() const;
   // Why it does not take the value ("must be ..."), or nothing if it does.

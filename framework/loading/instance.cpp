@@ -54,7 +54,37 @@ bool is_learned(const Setting& setting, const Setup& setup) {
   return setting.learnable() && (setup.learn_all || setup.learned.contains(setting.name));
 }
 
-placer_value abi_value(const Setting& setting, const Values& values, const Setup& setup) {
+// By the names of the settings that name them.
+using NamedResamplers = std::map<std::string, Instance>;
+
+NamedResamplers create_named_resamplers(const Description& description, const Values& values,
+                                        const Setup& setup, const placer_dimensions& dimensions) {
+  NamedResamplers resamplers;
+  for (const auto& [name, value] : values) {
+    if (!description.setting(name)->names_resampler(value)) continue;
+    if (!value.resampler) {
+      refuse_setting(
+          description, name,
+          fmt::format("names '{}', which no registry has resolved", abridged(value.text)));
+    }
+    try {
+      resamplers.emplace(name, Instance(*value.resampler, {},
+                                        {.dimensions = dimensions,
+                                         .steps = setup.steps,
+                                         .particles = setup.particles,
+                                         .seed = setup.seed}));
+    } catch (const SettingError& refusal) {
+      refuse_setting(
+          description, name,
+          fmt::format("names a resampler that cannot run here at its default settings: {}",
+                      refusal.what()));
+    }
+  }
+  return resamplers;
+}
+
+placer_value abi_value(const Setting& setting, const Values& values, const Setup& setup,
+                       const NamedResamplers& resamplers) {
   const auto given = values.find(setting.name);
   placer_value result{.size = sizeof(placer_value),
                       .name = setting.name.c_str(),
@@ -70,6 +100,10 @@ placer_value abi_value(const Setting& setting, const Values& values, const Setup
     result.shape = value->numbers.shape.data();
     result.numbers = value->numbers.empty() ? &nothing : value->numbers.values.data();
   }
+  if (const auto named = resamplers.find(setting.name); named != resamplers.end()) {
+    result.resampler = named->second.abi();
+    result.resampler_parameters = named->second.initial_parameters().data();
+  }
   return result;
 }
 
@@ -78,14 +112,14 @@ placer_value abi_value(const Setting& setting, const Values& values, const Setup
 }
 
 OwnedInstance call_create(const Plugin& plugin, const Values& values, const Setup& setup,
-                          const placer_dimensions& dimensions) {
+                          const placer_dimensions& dimensions, const NamedResamplers& resamplers) {
   const Description& description = plugin.description();
   std::vector<placer_value> abi_values;
   std::vector<const placer_value*> pointers;
   abi_values.reserve(description.settings.size());
   pointers.reserve(description.settings.size());
   for (const Setting& setting : description.settings) {
-    pointers.push_back(&abi_values.emplace_back(abi_value(setting, values, setup)));
+    pointers.push_back(&abi_values.emplace_back(abi_value(setting, values, setup, resamplers)));
   }
   // The kind stands in for the step, so that two networks of one run do not start alike.
   const RandomSource random({.seed = setup.seed}, Purpose::initial_values,
@@ -134,10 +168,12 @@ InstanceParameter read_parameter(const placer_parameter& raw, const Description&
 
 }  // namespace
 
-// Members are destroyed last to first: the instance, then its model, then its library.
+// Members are destroyed last to first: the instance, then the plugins that it calls, then its
+// library.
 struct Instance::State {
   Plugin plugin;
   std::optional<Instance> model;
+  NamedResamplers resamplers;
   OwnedInstance instance{nullptr, nullptr};
   placer_dimensions dimensions{};
   std::vector<InstanceParameter> parameters;
@@ -156,7 +192,8 @@ Instance::Instance(const Plugin& plugin, const Values& values, const Setup& setu
   check_settings(description, values, setup);
   check_dimension(description, state->dimensions.state);
 
-  state->instance = call_create(plugin, values, setup, state->dimensions);
+  state->resamplers = create_named_resamplers(description, values, setup, state->dimensions);
+  state->instance = call_create(plugin, values, setup, state->dimensions, state->resamplers);
   if (const auto fault = instance_fault(*abi(), description)) throw_malformed(description, *fault);
   if (description.kind == Kind::model) {
     state->dimensions = table<placer_model>(PLACER_MODEL_ID)->dimensions;

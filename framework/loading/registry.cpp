@@ -156,6 +156,20 @@ std::vector<Plugin> Registry::find_all(const std::string& word) const {
   return found;
 }
 
+Values Registry::resolved(const Description& description, Values values) const {
+  for (auto& [name, value] : values) {
+    const Setting* setting = description.setting(name);
+    if (!setting || !setting->names_resampler(value)) continue;
+    try {
+      value.resampler = std::make_shared<const Plugin>(find(Kind::resampler, value.text));
+    } catch (const InputError& error) {
+      throw SettingError(
+          name, fmt::format("'{}' of the {}: {}", name, description.title(), error.what()));
+    }
+  }
+  return values;
+}
+
 std::vector<Plugin> Registry::all() const {
   const std::scoped_lock lock(mutex_);
   for (const Kind kind : all_kinds) {

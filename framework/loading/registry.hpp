@@ -38,6 +38,9 @@ class Registry {
   // For a word from the command line: NAME, which several kinds may share, KIND/NAME, or the path
   // of a library. Throws InputError rather than return none.
   std::vector<Plugin> find_all(const std::string& word) const;
+  // The settings of a plugin, with each resampler that they name attached to its value, as an
+  // Instance needs them. Throws SettingError, with the nearest name, if there is no such resampler.
+  Values resolved(const Description& description, Values values) const;
   // Loads everything. Sorted by kind and name.
   std::vector<Plugin> all() const;
   std::vector<std::string> names(Kind kind) const;

@@ -57,7 +57,8 @@ bool takes_value(const Setting& setting, const Value& value) {
   if (value.type == Value::Type::boolean) return (setting.types & PLACER_BOOLEAN) != 0;
   if (value.type == Value::Type::text) {
     return (setting.types & PLACER_TEXT) && value.text.find('\0') == std::string::npos &&
-           (setting.choices.empty() || std::ranges::count(setting.choices, value.text) > 0);
+           (setting.choices.empty() || setting.names_resampler(value) ||
+            std::ranges::count(setting.choices, value.text) > 0);
   }
   const std::uint32_t needed =
       value.numbers.shape.empty() ? PLACER_NUMBER | PLACER_INTEGER | PLACER_ARRAY : PLACER_ARRAY;
@@ -68,12 +69,21 @@ bool takes_value(const Setting& setting, const Value& value) {
 
 }  // namespace
 
+bool Setting::names_resampler(const Value& value) const {
+  return (types & PLACER_RESAMPLER_NAME) && value.type == Value::Type::text &&
+         std::ranges::count(choices, value.text) == 0;
+}
+
 std::string Setting::accepted() const {
   std::vector<std::string> ways;
   if (types & (PLACER_NUMBER | PLACER_INTEGER | PLACER_ARRAY)) ways.push_back(number_words(*this));
   if (types & PLACER_BOOLEAN) ways.insert(ways.end(), {"true", "false"});
-  if ((types & PLACER_TEXT) && choices.empty()) ways.emplace_back("text");
   for (const std::string& choice : choices) ways.push_back(to_toml(choice));
+  if (types & PLACER_RESAMPLER_NAME) {
+    ways.emplace_back("the name of a resampler");
+  } else if ((types & PLACER_TEXT) && choices.empty()) {
+    ways.emplace_back("text");
+  }
   if (ways.size() < 2) return ways.empty() ? "nothing" : ways[0];
   return fmt::format("{} or {}", fmt::join(ways.begin(), ways.end() - 1, ", "), ways.back());
 }

@@ -2,11 +2,14 @@
 
 #include <concepts>
 #include <map>
+#include <memory>
 #include <string>
 
 #include "framework/common/tensor.hpp"
 
 namespace placer::host {
+
+class Plugin;
 
 // The value of a plugin's setting: a number, a boolean, a text or an array of numbers.
 struct Value {
@@ -20,11 +23,14 @@ struct Value {
   Value(std::string words) : type(Type::text), text(std::move(words)) {}
   Value(Tensor array) : numbers(std::move(array)) {}
 
-  bool operator==(const Value&) const = default;
+  bool operator==(const Value& other) const {
+    return type == other.type && numbers == other.numbers && text == other.text;
+  }
 
   Type type = Type::numbers;
   Tensor numbers;
   std::string text;
+  std::shared_ptr<const Plugin> resampler;  // that `text` names; see Registry::resolved
 };
 
 // By the setting's name, as in {{"phi", 0.9}, {"tail_scale", "auto"}}.

@@ -44,7 +44,11 @@ class StudyFacts {
     for (const PluginChoice* choice : {&plan.model, &plan.proposal, &plan.resampler,
                                        plan.training ? &plan.training->optimizer : nullptr,
                                        plan.simulation ? &plan.simulation->model : nullptr}) {
-      if (choice != nullptr) add_plugin(facts, choice->plugin);
+      if (choice == nullptr) continue;
+      add_plugin(facts, choice->plugin);
+      for (const auto& [name, value] : choice->values) {
+        if (value.resampler) add_plugin(facts, *value.resampler);
+      }
     }
     if (!plan.score.resampler.empty()) {
       add_plugin(facts, registry.find(Kind::resampler, plan.score.resampler));

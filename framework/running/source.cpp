@@ -116,7 +116,13 @@ RunSummary describe_run(const StudySource& source, std::size_t index) {
   for (const auto& entry : plan.swept) summary.swept.push_back(entry.first);
   for (const PluginChoice* choice : {&plan.model, &plan.proposal, &plan.resampler,
                                      plan.training ? &plan.training->optimizer : nullptr}) {
-    if (choice) summary.plugins[kind_name(choice->plugin.kind())] = facts_of(choice->plugin);
+    if (!choice) continue;
+    const std::string kind = kind_name(choice->plugin.kind());
+    summary.plugins[kind] = facts_of(choice->plugin);
+    for (const auto& [name, value] : choice->values) {
+      if (value.resampler)
+        summary.plugins[fmt::format("{}.{}", kind, name)] = facts_of(*value.resampler);
+    }
   }
   if (source.repeated && keeps_identity(source, plan)) {
     summary.name = safe_for_files(source.repeated->name);

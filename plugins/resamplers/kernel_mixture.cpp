@@ -26,7 +26,7 @@ struct KernelMixture : Resampler {
       "bandwidth", "state", 0.1,
       "The kernel's standard deviation, in the state's units: one for all coordinates, or one each",
       {0, infinity});
-  Draw scheme = draw_named(option(draw_option).text);
+  AncestorDraw ancestors_of = ancestor_draw();
 
   void configure(const Setup& /*setup*/) {
     if (!bandwidth.shape().empty()) bandwidth.shape_as({dimension});
@@ -39,7 +39,7 @@ struct KernelMixture : Resampler {
 
   Resampled<double> forward(const Cloud<double>& cloud, Random& random,
                             Span<double> /*saved*/) const {
-    Matrix<double> drawn = copies(cloud, draw_ancestors(scheme, cloud.weights, random)).positions;
+    Matrix<double> drawn = copies(cloud, ancestors_of(cloud, random)).positions;
     for (size_t k = 0; k < dimension; ++k) {
       const Vector<double> noise = width(k) * random.normals(cloud.size());
       for (size_t j = 0; j < cloud.size(); ++j) drawn(k, j) += noise[j];

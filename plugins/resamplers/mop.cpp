@@ -25,13 +25,13 @@ struct Mop : Resampler {
 
   double alpha = number_option(
       "alpha", 0.97, "The discount: towards 1 the gradient has less bias and more noise", {0, 1});
-  Draw scheme = draw_named(option(draw_option).text);
+  AncestorDraw ancestors_of = ancestor_draw();
 
   void configure(const Setup& /*setup*/) {
     if (alpha == 1) traits &= ~trait::discounted_gradient;
   }
 
-  void forward(const placer_resample_call& call) const { resample_by_draw(scheme, call); }
+  void forward(const placer_resample_call& call) const { ancestors_of.resample_block(call); }
 
   void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
     pull_back_copies(call, adjoint);

@@ -21,7 +21,7 @@ struct Soft : Resampler {
 
   double alpha = number_option(
       "alpha", 0.5, "The share of the weights in the mixture; the rest is uniform", {0, 1});
-  Draw scheme = draw_named(option(draw_option).text);
+  AncestorDraw ancestors_of = ancestor_draw();
 
   void configure(const Setup& /*setup*/) {
     if (alpha == 1) traits |= trait::equal_weights;
@@ -34,7 +34,7 @@ struct Soft : Resampler {
   }
 
   void forward(const placer_resample_call& call) const {
-    if (alpha == 1) return resample_by_draw(scheme, call);
+    if (alpha == 1) return ancestors_of.resample_block(call);
     const size_t count = simd::padded(call.block);
     const Scratch<double> chances(count);
     const Scratch<double> log_weights(count);
@@ -43,7 +43,7 @@ struct Soft : Resampler {
       simd::store(&chances[i], chance);
       simd::store(&log_weights[i], simd::load(call.log_weights + i) - xsimd::log(chance));
     }
-    draw_ancestors(scheme, chances.data(), call);
+    ancestors_of.draw_block(chances.data(), call);
     copy_ancestors(call, call.ancestors);
     take_from_ancestors(call, call.ancestors, 1, log_weights.data(), call.new_log_weights);
   }

@@ -19,9 +19,9 @@ struct StopGradient : Resampler {
       .traits = trait::unbiased | trait::ancestors | trait::equal_weights,
       .gradient = Gradient::surrogate};
 
-  Draw scheme = draw_named(option(draw_option).text);
+  AncestorDraw ancestors_of = ancestor_draw();
 
-  void forward(const placer_resample_call& call) const { resample_by_draw(scheme, call); }
+  void forward(const placer_resample_call& call) const { ancestors_of.resample_block(call); }
 
   void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
     pull_back_copies(call, adjoint);

@@ -51,6 +51,10 @@ struct detail::PluginState {
       record.given = given->given != 0;
       record.learned = given->learned != 0;
     }
+    if (given != nullptr && given->size > offsetof(placer_value, resampler_parameters)) {
+      record.resampler = given->resampler;
+      record.resampler_parameters = given->resampler_parameters;
+    }
     if (given != nullptr && given->text != nullptr) {
       record.text = given->text;
     } else if (given != nullptr && given->numbers != nullptr) {

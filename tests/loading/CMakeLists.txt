@@ -18,6 +18,8 @@ add_loading_fixture(namesake plain_c plain_c.c "${PLACER_SDK_INCLUDE_DIR}")
 target_compile_definitions(fixture_namesake_plain_c PRIVATE PLAIN_C_NAME="systematic")
 # abi_version_1/ is the ABI as first released. It is never edited.
 add_loading_fixture(version_1 plain_c plain_c.c "${CMAKE_CURRENT_SOURCE_DIR}/abi_version_1")
+add_loading_fixture(version_1 random_c plain_c.c "${CMAKE_CURRENT_SOURCE_DIR}/abi_version_1")
+target_compile_definitions(fixture_version_1_random_c PRIVATE PLAIN_C_NAME="random_c" PLAIN_C_RANDOM)
 foreach(fault no_plugin newer_abi foreign_cpu short_entry function_entry missing_symbol)
   add_loading_fixture(refused ${fault} refused.c "${PLACER_SDK_INCLUDE_DIR}")
   target_compile_definitions(fixture_refused_${fault} PRIVATE ${fault})

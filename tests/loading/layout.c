@@ -249,5 +249,9 @@ FIELD(placer_coordinate, properties, 8, 8);
 MAY_GROW(placer_coordinates, 24);
 FIELD(placer_coordinates, state, 8, 8);
 FIELD(placer_coordinates, observation, 16, 8);
+CONSTANT(PLACER_RESAMPLER_NAME, 32);
+MAY_GROW(placer_value, 72);
+FIELD(placer_value, resampler, 56, 8);
+FIELD(placer_value, resampler_parameters, 64, 8);
 #endif
 /* NOLINTEND(bugprone-sizeof-expression) */

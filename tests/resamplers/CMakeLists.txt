@@ -1,1 +1,2 @@
 placer_add_test(resamplers placer_loading placer_sdk)
+placer_add_command_tests(resamplers)

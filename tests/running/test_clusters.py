@@ -88,6 +88,10 @@ def test_ranks_report_bad_input_once(placer, mpirun):
         ("$RANK/sized.toml", "the number of runs is 2, but on rank 0 it is 1"),
         ("$RANK/reading.toml", "the data's fingerprint is "),
         ("experiment.toml --plugin-path $RANK", "the optimizer 'adam' is a file with the checksum"),
+        (
+            "wrapped.toml --set resampler.plugin=mop --plugin-path $RANK/draws",
+            "the resampler 'plain_c' is a file with the checksum",
+        ),
         ("experiment.toml --out runs/$RANK", "--out is "),
         ("experiment.toml --shard $RANK/3", "--shard is 1/3, but on rank 0 it is 0/3"),
         ("experiment.toml $(cat $RANK/option)", "the choice of --resume or --overwrite is"),
@@ -96,8 +100,11 @@ def test_ranks_report_bad_input_once(placer, mpirun):
 def test_ranks_with_different_studies_are_refused(placer, mpirun, arguments, difference):
     placer.write(FIT)
     adam = (placer.build / "lib/placer/plugins/optimizers/adam.so").read_bytes()
+    placer.write(FIT + 'sweep."resampler.draw" = ["plain_c"]', "wrapped.toml")
+    draw = (placer.build / "tests/loading/fixtures/version_1/plain_c.so").read_bytes()
     for rank in (0, 1):
-        (placer.folder / str(rank)).mkdir()
+        (placer.folder / f"{rank}/draws").mkdir(parents=True)
+        (placer.folder / f"{rank}/draws/plain_c.so").write_bytes(draw + bytes(rank))
         placer.write(FIT + f"sweep.seed = {[1, 2][: rank + 1]}", f"{rank}/sized.toml")
         placer.write(READING, f"{rank}/reading.toml")
         placer.write(f"y\n0.5\n{rank}\n", f"{rank}/y.csv")

@@ -103,7 +103,8 @@ int resample_typed_cloud(const Arguments& arguments) {
   warn_about(registry.problems());
   const host::WeightedCloud cloud = typed_cloud(arguments);
   const std::uint64_t seed = arguments.integer("seed", 1);
-  const host::Instance resampler(plugin, typed_settings(arguments),
+  const host::Instance resampler(plugin,
+                                 registry.resolved(plugin.description(), typed_settings(arguments)),
                                  {.dimensions = {.state = cloud.positions.shape[1]},
                                   .particles = cloud.weights.size(),
                                   .seed = seed});

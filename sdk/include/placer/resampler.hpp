@@ -23,10 +23,14 @@
 //      void forward(const placer_resample_call& call) const;
 //      void backward(const placer_resample_call& call, const placer_resample_adjoint&) const;
 //
+// Write form 1 or 2 first; plugins/resamplers/systematic.cpp and malik_pitt.cpp are examples. Forms
+// 3 and 4 can then be added in a file of their own, as placer/tuned.hpp describes.
+//
 // One that allocates more than a few clouds says so with `size_t scratch_size(size_t particles)`,
 // in bytes, so that a run too large for the machine is refused.
 #pragma once
 
+#include <placer/core/ancestor_draw.hpp>
 #include <placer/core/plugin.hpp>
 #include <placer/detail/clouds.hpp>
 #include <placer/math.hpp>
@@ -37,14 +41,22 @@ namespace detail {
 struct ResamplerBinding;
 }
 
+// The base of every resampler.
 class Resampler : public Plugin {
  public:
   using Binding = detail::ResamplerBinding;
 
   size_t dimension = 0;  // of the state; ready in `configure`
 
+ protected:
+  // Declares a setting with which the user chooses how ancestors are drawn, for a resampler that
+  // wraps a draw: AncestorDraw ancestors_of = ancestor_draw(); Around a draw that lacks
+  // trait::unbiased the wrapper loses that trait too.
+  AncestorDraw ancestor_draw(const char* name = "draw");
+
  private:
   friend struct detail::ResamplerBinding;
+  std::vector<AncestorDraw> draws_;
   placer_resampler operations_{};
 };
 
@@ -61,6 +73,10 @@ concept WorksOnBlocks = requires(const P& plugin, const placer_resample_call& ca
 template <class P>
 concept HasOwnAdjoint = requires(const P& plugin) {
   plugin.saved_size(size_t{1});
+};
+template <class P>
+concept StatesScratch = requires(const P& plugin) {
+  plugin.scratch_size(size_t{1});
 };
 
 struct ResamplerBinding {
@@ -153,6 +169,16 @@ struct ResamplerBinding {
     }
   }
 
+  template <class P>
+  static size_t scratch_size(const placer_instance* self, const placer_block* block) {
+    size_t bytes = 0;
+    if constexpr (StatesScratch<P>) bytes = plugin_of<P>(self).scratch_size(block->particles);
+    for (const AncestorDraw& draw : plugin_of<Resampler>(self).draws_) {
+      bytes += draw.scratch_size(*block);
+    }
+    return bytes;
+  }
+
   static void attach(Resampler& resampler, const placer_setup& setup) {
     resampler.dimension = setup.dimensions.state;
   }
@@ -174,10 +200,9 @@ struct ResamplerBinding {
         return guarded(error, [&] { backward(plugin_of<P>(self), *call, *adjoint); });
       };
     }
-    if constexpr (requires { plugin.scratch_size(size_t{1}); }) {
-      table.scratch_size = [](const placer_instance* self, const placer_block* block) -> size_t {
-        return plugin_of<P>(self).scratch_size(block->particles);
-      };
+    if (StatesScratch<P> || !resampler.draws_.empty()) table.scratch_size = scratch_size<P>;
+    for (const AncestorDraw& draw : resampler.draws_) {
+      if (!draw.unbiased()) resampler.traits &= ~trait::unbiased;
     }
     Access::offer(resampler, PLACER_RESAMPLER_ID, &table);
   }

@@ -8,7 +8,11 @@
 #define PLAIN_C_NAME "plain_c"
 #endif
 
+#ifdef PLAIN_C_RANDOM /* the offset is a uniform number instead */
+enum { TRAITS = PLACER_ANCESTORS | PLACER_EQUAL_WEIGHTS | PLACER_UNBIASED };
+#else
 enum { TRAITS = PLACER_ANCESTORS | PLACER_EQUAL_WEIGHTS | PLACER_DETERMINISTIC };
+#endif
 
 typedef struct {
   placer_instance instance;
@@ -23,13 +27,19 @@ static size_t workspace_size(const placer_instance* self, const placer_block* bl
 static placer_status forward(const placer_instance* self, const placer_resample_call* call,
                              placer_error* error) {
   (void)error;
-  const double offset = ((const resampler*)self->data)->offset;
   const size_t count = call->block.particles, lanes = call->block.lanes;
   for (size_t lane = 0; lane < lanes; ++lane) {
+    double offset = ((const resampler*)self->data)->offset;
+#ifdef PLAIN_C_RANDOM
+    call->random->draw(call->random, PLACER_UNIFORM, 0, lane, 0, 1, &offset);
+#endif
+    /* Round-off must not carry the search past the last particle that has weight. */
+    size_t last = count - 1;
+    while (last > 0 && call->weights[last * lanes + lane] == 0) --last;
     size_t ancestor = 0;
     double mass = call->weights[lane];
     for (size_t i = 0; i < count; ++i) {
-      while (ancestor + 1 < count && mass <= ((double)i + offset) / (double)count) {
+      while (ancestor < last && mass <= ((double)i + offset) / (double)count) {
         mass += call->weights[++ancestor * lanes + lane];
       }
       call->ancestors[i * lanes + lane] = (uint32_t)ancestor;

@@ -39,7 +39,10 @@ enum {
   PLACER_INTEGER = 1 << 1,
   PLACER_BOOLEAN = 1 << 2, /* passed as 0 or 1 */
   PLACER_TEXT = 1 << 3,
-  PLACER_ARRAY = 1 << 4 /* of numbers, or of integers with PLACER_INTEGER; any rank */
+  PLACER_ARRAY = 1 << 4, /* of numbers, or of integers with PLACER_INTEGER; any rank */
+  /* Since 1.1, with PLACER_TEXT: a text that is not among `choices` names a resampler, which the
+   * host creates and passes in placer_value. A default text must be among `choices`. */
+  PLACER_RESAMPLER_NAME = 1 << 5
 };
 
 enum {

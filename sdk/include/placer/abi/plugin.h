@@ -14,6 +14,11 @@ typedef struct placer_value {
   const double* numbers; /* by rows; NULL for text, and if there is neither value nor default */
   uint32_t given;        /* the user wrote it */
   uint32_t learned;      /* the host will read this parameter's adjoints; others may be skipped */
+  /* Since 1.1; NULL unless `text` names a resampler (PLACER_RESAMPLER_NAME). It has its default
+   * settings and this setup's sizes. It and the parameters for its calls outlive the new instance.
+   */
+  const struct placer_instance* resampler;
+  const double* resampler_parameters;
 } placer_value;
 
 /* A learnable tensor. Calls get all of an instance's parameters end to end, in this order. */

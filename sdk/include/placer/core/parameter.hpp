@@ -1,5 +1,7 @@
 #pragma once
 
+#include <placer/abi/plugin.h>
+
 #include <placer/autodiff/real.hpp>
 #include <placer/autodiff/var.hpp>
 #include <placer/core/vector.hpp>
@@ -13,7 +15,10 @@ struct Value {
   std::string text;
   std::vector<size_t> shape;    // empty for one number
   std::vector<double> numbers;  // by rows; empty for text, and if there is no value
-  bool given = false;
+  bool given = false;           // the user wrote it
+  // The resampler that `text` names, if the setting takes one, and the parameters for its calls.
+  const placer_instance* resampler = nullptr;
+  const double* resampler_parameters = nullptr;
 };
 
 namespace detail {

@@ -7,18 +7,26 @@
 
 namespace placer {
 
+namespace detail {
+class LentRandom;
+}
+
 // The random numbers of one filter in one call. The same calls give the same numbers in the
 // forward and the backward pass.
 class Random {
  public:
+  // The numbers of one lane of `source`, which must outlive this.
   explicit Random(const placer_random* source, size_t lane = 0) : source_(source), lane_(lane) {}
 
   double uniform() { return next(PLACER_UNIFORM); }  // on [0, 1)
-  double normal() { return next(PLACER_NORMAL); }
+  double normal() { return next(PLACER_NORMAL); }    // standard normal
+  // The next `count` numbers at once, which is faster.
   Vector<double> uniforms(size_t count) { return several(PLACER_UNIFORM, count); }
   Vector<double> normals(size_t count) { return several(PLACER_NORMAL, count); }
 
  private:
+  friend class detail::LentRandom;
+
   struct Stream {
     size_t position = 0;  // of the next number
     size_t buffer_first = 0;

@@ -11,6 +11,7 @@
 
 namespace placer {
 
+// With uniform numbers U, for j = 0, ..., N - 1.
 enum class Draw {
   systematic,   // inverts the cdf at (j + U) / N
   multinomial,  // at U_j
@@ -18,14 +19,17 @@ enum class Draw {
   residual      // floor(N w_i) copies, and the rest multinomial on the remainders
 };
 
-// For a resampler that lets the user choose: Draw scheme = draw_named(option(draw_option).text);
+// A setting that takes these four only: Draw scheme = draw_named(option(draw_option).text);
+// Resampler::ancestor_draw() takes other resamplers too.
 inline constexpr Declaration draw_option{.name = "draw",
                                          .help = "How the ancestors are drawn",
                                          .types = PLACER_TEXT,
                                          .choices = "systematic|multinomial|stratified|residual",
                                          .default_text = "systematic"};
+// The draw of that name. Any other name is refused.
 Draw draw_named(std::string_view name);
 
+// As many ancestors as there are weights.
 Indices draw_ancestors(Draw draw, Span<const double> weights, Random& random);
 
 // The same for every filter of a block, into call.ancestors. `weights` is one row of the block.
