@@ -14,8 +14,6 @@
 // and h shrinks, and the gradient gets noisier.
 #include <placer/resampler.hpp>
 
-#include "diffusion/denoiser.hpp"
-
 using namespace placer;
 
 struct Diffusion : Resampler {
@@ -32,11 +30,47 @@ struct Diffusion : Resampler {
   bool stochastic =
       flag_option("stochastic", false, "Integrate the reverse SDE, not the probability flow");
 
-  // The tape holds about 16 numbers of 48 bytes for each coordinate and step, and the whitening.
-  size_t scratch_size(size_t particles) const {
-    const auto coordinates = static_cast<double>(particles) * static_cast<double>(dimension);
-    return static_cast<size_t>(
-        min(48 * coordinates * static_cast<double>(16 * steps + 6 * dimension), 1e19));
+  template <class T>
+  Resampled<T> resample(const Cloud<T>& cloud, Random& random) const {
+    return reverse_diffusion(cloud, random, posterior_means<T>);
+  }
+
+  template <class T, class Denoise>
+  Resampled<T> reverse_diffusion(const Cloud<T>& cloud, Random& random, Denoise denoise) const {
+    const Vector<T> mean = weighted_mean(cloud.positions, cloud.weights);
+    const Matrix<T> factor = gaussian_factor(cloud, mean);
+    const Matrix<T> z = solve_lower(factor, shifted(cloud.positions, -1.0 * mean));
+
+    const double h = time / static_cast<double>(steps);
+    const double keep = stochastic ? exp(-h) : 1;
+    const double push = stochastic ? -2 * expm1(-h) : h;
+    Matrix<T> y = noise<T>(cloud.size(), random);
+    for (size_t step = steps; step > 0; --step) {
+      const double t = h * static_cast<double>(step);
+      const double a = exp(-t);
+      const double variance = -expm1(-2 * t);
+      const double unit = sqrt(2 * variance);
+      // This is a E[z | y] / unit, and u = (a E[z | y] - a^2 y) / s^2.
+      const Matrix<T> denoised = denoise((a / unit) * z, cloud.log_weights, (1 / unit) * y);
+      y = (keep - push * a * a / variance) * y + (push * unit / variance) * denoised;
+      if (stochastic) y = y + sqrt(-expm1(-2 * h)) * noise<T>(cloud.size(), random);
+    }
+    return equally_weighted(shifted(factor * y, mean));
+  }
+
+  // For each point p, the mean of the centres c_i under the weights w_i exp(-|p - c_i|^2).
+  template <class T>
+  static Matrix<T> posterior_means(const Matrix<T>& centres, const Vector<T>& log_weights,
+                                   const Matrix<T>& points) {
+    Matrix<T> means(points.rows(), points.columns());
+    for (size_t j = 0; j < points.columns(); ++j) {
+      const Vector<T> shares = exp(log_normalise(tabulate(centres.columns(), [&](size_t i) -> T {
+        const Vector<T> gap = points.column(j) - centres.column(i);
+        return log_weights[i] - dot(gap, gap);
+      })));
+      for (size_t k = 0; k < points.rows(); ++k) means(k, j) = dot(centres[k], shares);
+    }
+    return means;
   }
 
   // The ridge keeps a singular cloud's whitening finite. A coordinate that varies by no more than
@@ -64,30 +98,6 @@ struct Diffusion : Resampler {
   Matrix<T> noise(size_t particles, Random& random) const {
     const Vector<double> normals = random.normals(dimension * particles);
     return {dimension, particles, {normals.begin(), normals.end()}};
-  }
-
-  template <class T>
-  Resampled<T> resample(const Cloud<T>& cloud, Random& random) const {
-    const Vector<T> mean = weighted_mean(cloud.positions, cloud.weights);
-    const Matrix<T> factor = gaussian_factor(cloud, mean);
-    const Matrix<T> z = solve_lower(factor, shifted(cloud.positions, -1.0 * mean));
-
-    const double h = time / static_cast<double>(steps);
-    const double keep = stochastic ? exp(-h) : 1;
-    const double push = stochastic ? -2 * expm1(-h) : h;
-    Matrix<T> y = noise<T>(cloud.size(), random);
-    for (size_t step = steps; step > 0; --step) {
-      const double t = h * static_cast<double>(step);
-      const double a = exp(-t);
-      const double variance = -expm1(-2 * t);
-      const double unit = sqrt(2 * variance);
-      // This is a E[z | y] / unit, and u = (a E[z | y] - a^2 y) / s^2.
-      const Matrix<T> denoised =
-          diffusion::denoise((a / unit) * z, cloud.log_weights, (1 / unit) * y);
-      y = (keep - push * a * a / variance) * y + (push * unit / variance) * denoised;
-      if (stochastic) y = y + sqrt(-expm1(-2 * h)) * noise<T>(cloud.size(), random);
-    }
-    return equally_weighted(shifted(factor * y, mean));
   }
 };
 

@@ -31,14 +31,13 @@ struct Mop : Resampler {
     if (alpha == 1) traits &= ~trait::discounted_gradient;
   }
 
-  void forward(const placer_resample_call& call) const { ancestors_of.resample_block(call); }
-
-  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
-    pull_back_copies(call, adjoint);
-    const size_t count = call.block.particles * call.block.lanes;
-    const Scratch<double> discounted(count);
-    for (size_t i = 0; i < count; ++i) discounted[i] = alpha * adjoint.new_log_weights[i];
-    add_to_ancestors(call, call.ancestors, 1, discounted.data(), adjoint.log_weights);
+  template <class T>
+  Resampled<T> resample(const Cloud<T>& cloud, Random& random) const {
+    Resampled<T> result = copies(cloud, ancestors_of(cloud, random));
+    const Vector<T> chosen = take(cloud.log_weights, result.ancestors);
+    result.log_weights =
+        alpha * (chosen - stop_gradient(chosen)) - log(static_cast<double>(cloud.size()));
+    return result;
   }
 };
 

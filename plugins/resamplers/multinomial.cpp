@@ -13,11 +13,8 @@ struct Multinomial : Resampler {
           "Bayesian state estimation",
       .traits = trait::unbiased | trait::ancestors | trait::equal_weights};
 
-  void forward(const placer_resample_call& call) const {
-    resample_by_draw(Draw::multinomial, call);
-  }
-  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
-    pull_back_copies(call, adjoint);
+  Indices draw(const Vector<double>& weights, Random& random) const {
+    return inverse_cdf(weights, random.uniforms(weights.size()));
   }
 };
 

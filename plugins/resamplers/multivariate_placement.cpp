@@ -8,12 +8,13 @@
 //   new x_j = mean + L whitened(v_j)      keeps the mean and covariance exactly
 //
 // docs/multivariate-placement.md derives it.
-#include <map>
-#include <mutex>
+#include <algorithm>
 #include <placer/resampler.hpp>
 
 #include "multivariate_placement/few_particles.hpp"
-#include "multivariate_placement/placement.hpp"
+#include "multivariate_placement/point_set.hpp"
+#include "multivariate_placement/white.hpp"
+#include "multivariate_placement/windows.hpp"
 
 using namespace placer;
 
@@ -38,45 +39,75 @@ struct MultivariatePlacement : Resampler {
                                          "the earlier ones nonlinearly; fewer are faster",
                                          {0, 16})};
 
-  size_t saved_size(size_t particles) const { return dimension * simd::padded(particles); }
-
-  // A bound on the layout, the footprints, the clouds and square matrices, and the larger kind of
-  // sums.
-  size_t scratch_size(size_t particles) const {
-    const size_t depth = std::min(settings.conditioning_depth, dimension - 1);
-    const size_t per_particle = 64 * dimension + 12 * depth * (simd::width + 1);
-    return (per_particle * particles + 24 * dimension * dimension) * sizeof(double);
-  }
-
-  Resampled<double> forward(const Cloud<double>& cloud, Random& /*random*/,
-                            Span<double> saved) const {
+  template <class T>
+  Resampled<T> resample(const Cloud<T>& cloud, Random& /*random*/) const {
     if (multivariate::too_few(cloud)) {
       return equally_weighted(
           multivariate::reflect_to_equal_weights(cloud.positions, cloud.log_weights));
     }
-    return equally_weighted(placement(cloud).forward(saved));
+    const multivariate::Grid grid(dimension, cloud.size(), settings.resolution);
+    const T sample_size = 1.0 / dot(cloud.weights, cloud.weights);
+    const rosenblatt::White<T> old = rosenblatt::whitened(cloud.positions, cloud.weights);
+    const Matrix<T> directions = rosenblatt::unit_rows(old);
+    const Matrix<T> rotation =
+        rosenblatt::polar_factor(directions + multivariate::ridge * identity<T>(dimension));
+
+    Matrix<T> v =
+        transpose(rotation) * place(grid, rotation * old.points, cloud.weights, sample_size);
+    const T gain = settings.shape_gain * fade(sample_size - 1.0, square(dimension) / 20.0);
+    v = v + gain * rosenblatt::marginal_moves(grid, directions, old.points, cloud.weights, v);
+    for (size_t k = 0; k < dimension; ++k) {
+      const bool cloud_lacks_direction = old.factor(k, k) == 0.0;
+      if (cloud_lacks_direction) std::ranges::fill(v[k], T(0.0));
+    }
+
+    const Vector<T> equal(cloud.size(), 1.0 / static_cast<double>(cloud.size()));
+    Matrix<T> placed = old.factor * rosenblatt::whitened(v, equal).points;
+    for (size_t k = 0; k < dimension; ++k) {
+      for (T& x : placed[k]) x += old.mean[k];
+    }
+    return equally_weighted(std::move(placed));
   }
 
-  void backward(const Cloud<double>& cloud, Random& /*random*/, Span<const double> saved,
-                const Resampled<double>& by_result, Cloud<double>& by_cloud) const {
-    if (multivariate::too_few(cloud))
-      return multivariate::reflect_backward(cloud, by_result.positions, by_cloud);
-    placement(cloud).backward(saved, by_result.positions, by_cloud);
+  // The y_jk, from the whitened and rotated cloud.
+  template <class T>
+  Matrix<T> place(const multivariate::Grid& grid, const Matrix<T>& points, const Vector<T>& weights,
+                  const T& sample_size) const {
+    const size_t count = weights.size();
+    const Vector<double> scores = multivariate::normal_scores(count);
+    const Matrix<std::uint32_t> ranks = multivariate::point_ranks(dimension, scores);
+    const rosenblatt::Binned<double> normal = rosenblatt::binned_normal(grid);
+    const auto axes = tabulate(
+        dimension, [&](size_t k) { return rosenblatt::Binned<T>(grid, points[k], weights); });
+    const T gain = settings.shape_gain * fade(sample_size, 4.0 * dimension);
+
+    Matrix<T> y(dimension, count);
+    for (size_t j = 0; j < count; ++j) {
+      Vector<T> taken = weights;  // what the windows so far take of each old particle
+      for (size_t k = 0; k < dimension; ++k) {
+        // Conditioning thins the sample, so each coordinate needs four times that of the last.
+        const T share = k > settings.conditioning_depth
+                            ? T(0.0)
+                            : fade(sample_size, 2 * pow(4.0, static_cast<double>(k)));
+        const Vector<T> masses = share * (axes[k].shares * taken) + (1.0 - share) * axes[k].masses;
+        const double level = (ranks(k, j) + 0.5) / static_cast<double>(count);
+        const rosenblatt::Window<double> placing = rosenblatt::window_at(level, 2 * grid.sharpness);
+        y(k, j) = scores[ranks(k, j)] + gain * (placing.average(masses, axes[k].centres) -
+                                                placing.average(normal.masses, normal.centres));
+        taken = taken *
+                axes[k].at_particles(rosenblatt::window_at(level, grid.sharpness).ratios(masses));
+      }
+    }
+    return y;
   }
 
- private:
-  multivariate::Placement placement(const Cloud<double>& cloud) const {
-    return {layout(cloud.size()), settings, cloud};
+  // Rises from 0 to 1 as `size` grows from `start` to 4 `start`: few heavy particles show no shape.
+  template <class T>
+  static T fade(const T& size, double start) {
+    if (size <= start) return 0.0;
+    const T t = min(log(size / start) / log(4.0), T(1.0));
+    return t * t * (3.0 - 2.0 * t);
   }
-
-  // Built at first use: `configure` also runs for plans that the host then refuses as too large.
-  const multivariate::Layout& layout(size_t particles) const {
-    const std::scoped_lock lock(mutex_);
-    return layouts_.try_emplace(particles, dimension, particles, settings.resolution).first->second;
-  }
-
-  mutable std::mutex mutex_;
-  mutable std::map<size_t, multivariate::Layout> layouts_;
 };
 
 PLACER_EXPORT(MultivariatePlacement)

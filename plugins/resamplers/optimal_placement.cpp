@@ -7,12 +7,8 @@
 //   u > c_N               x_N + s log(w_N / (2 - 2u))
 //
 // s is `tail_scale`. The map is deterministic and differentiable, and the likelihood estimate is
-// biased. The tutorial has the same method in plain form.
+// biased.
 #include <placer/resampler.hpp>
-
-#include "optimal_placement/large_cloud.hpp"
-#include "optimal_placement/single_lane.hpp"
-#include "optimal_placement/small_clouds.hpp"
 
 using namespace placer;
 
@@ -34,42 +30,33 @@ struct OptimalPlacement : Resampler {
                              .range = positive,
                              .choices = "auto",
                              .default_number = 1});
-  double scale = tail_scale.numbers.empty() ? std::nan("") : tail_scale.numbers[0];
-  placement::SortingNetwork network;
 
-  void configure(const Setup& setup) {
-    if (setup.particles <= placement::SmallClouds::most_particles) {
-      network = placement::SortingNetwork(setup.particles);
+  template <class T>
+  Resampled<T> resample(const Cloud<T>& cloud, Random& /*random*/) const {
+    const Indices order = argsort(cloud.positions[0]);
+    const Vector<T> x = take(cloud.positions[0], order);
+    const Vector<T> w = take(cloud.weights, order);
+    const Vector<T> knots = cumulative_sum(w, 0.5);
+    const T s = tail_scale.text == "auto" ? spread(x, w) : T(tail_scale.numbers[0]);
+
+    const Vector<double> levels = evenly_spaced(cloud.size());
+    Vector<T> placed = interpolate(knots, x, levels);  // constant beyond the outer knots
+    for (size_t j = 0; j < levels.size(); ++j) {
+      const double u = levels[j];
+      if (u < knots.front()) placed[j] += s * log(2 * u / w.front());
+      if (u > knots.back()) placed[j] += s * log(w.back() / (2 - 2 * u));
     }
+    return equally_weighted(placed);
   }
 
-  bool side_by_side(const placer_block& block) const {
-    return block.lanes == simd::width && block.particles == network.count();
-  }
-
-  size_t workspace_size(const placer_block& block) const {
-    const size_t each = side_by_side(block)
-                            ? block.particles * sizeof(placement::SmallClouds::Index)
-                            : placement::LargeCloud::saved_bytes(block.particles);
-    return block.lanes * each;
-  }
-
-  void forward(const placer_resample_call& call) const {
-    write_equal_weights(call);
-    if (side_by_side(call.block)) return placement::SmallClouds(call, scale).forward(network);
-    if (call.block.lanes == 1) return placement::LargeCloud(call, scale).forward();
-    for (size_t lane = 0; lane < call.block.lanes; ++lane) {
-      if ((call.active >> lane & 1U) != 0) placement::SingleLane(call, lane, scale).forward();
-    }
-  }
-
-  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
-    if (side_by_side(call.block)) return placement::SmallClouds(call, scale).backward(adjoint);
-    if (call.block.lanes == 1) return placement::LargeCloud(call, scale).backward(adjoint);
-    for (size_t lane = 0; lane < call.block.lanes; ++lane) {
-      if ((call.active >> lane & 1U) != 0)
-        placement::SingleLane(call, lane, scale).backward(adjoint);
-    }
+  // The weighted standard deviation. Each particle counts for 1/N^2 more, so that one heavy weight
+  // does not shrink the tails to nothing.
+  template <class T>
+  static T spread(const Vector<T>& x, const Vector<T>& w) {
+    Vector<T> offsets = x - x[0];  // exactly zero for a collapsed cloud
+    offsets = offsets - dot(w, offsets);
+    const T variance = dot(w + 1 / square(static_cast<double>(x.size())), offsets * offsets);
+    return variance > 0.0 ? sqrt(variance) : T(0.0);
   }
 };
 

@@ -21,11 +21,12 @@ struct StopGradient : Resampler {
 
   AncestorDraw ancestors_of = ancestor_draw();
 
-  void forward(const placer_resample_call& call) const { ancestors_of.resample_block(call); }
-
-  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
-    pull_back_copies(call, adjoint);
-    add_to_ancestors(call, call.ancestors, 1, adjoint.new_log_weights, adjoint.log_weights);
+  template <class T>
+  Resampled<T> resample(const Cloud<T>& cloud, Random& random) const {
+    Resampled<T> result = copies(cloud, ancestors_of(cloud, random));
+    const Vector<T> chosen = take(cloud.log_weights, result.ancestors);
+    result.log_weights = chosen - stop_gradient(chosen) - log(static_cast<double>(cloud.size()));
+    return result;
   }
 };
 

@@ -14,9 +14,8 @@ struct Stratified : Resampler {
           "models",
       .traits = trait::unbiased | trait::ancestors | trait::equal_weights};
 
-  void forward(const placer_resample_call& call) const { resample_by_draw(Draw::stratified, call); }
-  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
-    pull_back_copies(call, adjoint);
+  Indices draw(const Vector<double>& weights, Random& random) const {
+    return inverse_cdf(weights, stratified_uniforms(weights.size(), random));
   }
 };
 

@@ -3,8 +3,8 @@
 
 #include <random>
 
-#include "plugins/resamplers/multivariate_placement/few_particles.hpp"
-#include "plugins/resamplers/multivariate_placement/placement.hpp"
+#include "plugins/resamplers/tuned/multivariate_placement/placement.hpp"
+#include "plugins/resamplers/tuned/multivariate_placement/reflection_adjoint.hpp"
 
 namespace placer::multivariate::test {
 

@@ -1,1 +1,1 @@
-placer_add_test(placement placer_sdk placer_filter placer_loading)
+placer_add_test(placement placer_filter placer_loading)

@@ -1,4 +1,4 @@
-// Each tuned resampler against a version that reads like its formula, differentiated by the tape.
+// Resamplers against formulas that share no code with their plain forms.
 #include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <functional>
@@ -12,67 +12,6 @@ using namespace placer::test;
 namespace {
 
 using Formula = std::function<Resampled<Var>(const Cloud<Var>&, const Vector<Var>&, Random&)>;
-
-Var squared_distance(const Vector<Var>& a, const Vector<Var>& b) { return dot(a - b, a - b); }
-
-Resampled<Var> plain_mop(const Cloud<Var>& cloud, double alpha, Draw draw, Random& random) {
-  Resampled<Var> result = copies(cloud, draw_ancestors(draw, values(cloud.weights), random));
-  const Vector<Var> log_weights = take(cloud.log_weights, result.ancestors);
-  result.log_weights = alpha * (log_weights - stop_gradient(log_weights)) - log(1.0 * cloud.size());
-  return result;
-}
-
-Resampled<Var> plain_soft(const Cloud<Var>& cloud, double alpha, Draw draw, Random& random) {
-  const double n = cloud.size();
-  const Vector<Var> q = alpha * cloud.weights + (1 - alpha) / n;
-  Resampled<Var> result = copies(cloud, draw_ancestors(draw, values(q), random));
-  result.log_weights = log(take(cloud.weights / (n * q), result.ancestors));
-  return result;
-}
-
-Resampled<Var> plain_transport(const Cloud<Var>& cloud, double epsilon) {
-  const size_t n = cloud.size();
-  const Matrix<Var> covariance = weighted_covariance(cloud.positions, Vector<double>(n, 1.0 / n));
-  Var largest = 0;
-  for (size_t k = 0; k < cloud.dimension(); ++k) largest = max(largest, covariance(k, k));
-  const Var scale = n == 1 ? 1.0 : epsilon * cloud.dimension() * largest;
-  Matrix<Var> kernel(n, n);
-  for (size_t i = 0; i < n * n; ++i) {
-    kernel(i / n, i % n) = exp(
-        -squared_distance(cloud.positions.column(i / n), cloud.positions.column(i % n)) / scale);
-  }
-  Vector<Var> u, v(n, 1.0);
-  for (int iteration = 0; iteration < 1000; ++iteration) {
-    u = cloud.weights / (kernel * v);
-    v = (1.0 / n) / (kernel * u);
-  }
-  Matrix<Var> plan(n, n);
-  for (size_t i = 0; i < n * n; ++i)
-    plan(i / n, i % n) = u[i / n] * kernel(i / n, i % n) * v[i % n];
-  return equally_weighted(1.0 * n * (cloud.positions * plan));
-}
-
-Resampled<Var> plain_mixture(const Cloud<Var>& cloud, const Vector<Var>& bandwidth,
-                             Random& random) {
-  const size_t n = cloud.size();
-  const auto width = [&](size_t k) { return bandwidth[k % bandwidth.size()]; };
-  Resampled<Var> result =
-      copies(cloud, draw_ancestors(Draw::systematic, values(cloud.weights), random));
-  for (size_t k = 0; k < cloud.dimension(); ++k) {
-    for (Var& y : result.positions[k]) y = stop_gradient(y + width(k) * random.normal());
-  }
-  result.log_weights = tabulate(n, [&](size_t j) {
-    Vector<Var> terms = cloud.log_weights;
-    for (size_t k = 0; k < cloud.dimension(); ++k) {
-      for (size_t i = 0; i < n; ++i) {
-        terms[i] += normal_log_density(result.positions(k, j), cloud.positions(k, i), width(k));
-      }
-    }
-    const Var log_density = log_sum_exp(terms);
-    return log_density - stop_gradient(log_density) - log(1.0 * n);
-  });
-  return result;
-}
 
 // In the state's own coordinates: Sigma times the score of sum_i w_i N(c_i, s^2 Sigma).
 Vector<Var> scaled_score(const Cloud<Var>& cloud, const Vector<Var>& mean,
@@ -168,45 +107,6 @@ void expect_formula(const std::string& name, const host::Values& options, size_t
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(formulas)
-
-BOOST_AUTO_TEST_CASE(none) {
-  expect_formula("none", {}, 2, [](auto& cloud, auto& /*parameters*/, auto& /*random*/) {
-    return Resampled<Var>{cloud.positions, cloud.log_weights};
-  });
-}
-
-BOOST_AUTO_TEST_CASE(those_that_wrap_a_draw) {
-  for (const char* name : {"systematic", "multinomial", "stratified", "residual"}) {
-    const auto with = [draw = draw_named(name)](auto plain, double alpha) -> Formula {
-      return [=](auto& cloud, auto& /*parameters*/, auto& random) {
-        return plain(cloud, alpha, draw, random);
-      };
-    };
-    expect_formula("stop_gradient", {{"draw", name}}, 2, with(plain_mop, 1));
-    for (const double alpha : {0.0, 0.6, 1.0}) {
-      expect_formula("mop", {{"draw", name}, {"alpha", alpha}}, 2, with(plain_mop, alpha));
-      expect_formula("soft", {{"draw", name}, {"alpha", alpha}}, 2, with(plain_soft, alpha));
-    }
-  }
-}
-
-BOOST_AUTO_TEST_CASE(optimal_transport_is_unrolled_sinkhorn) {
-  for (const auto& [dimension, epsilon] : {std::pair{1, 0.5}, {3, 0.5}, {2, 0.3}, {2, 5.0}}) {
-    expect_formula(
-        "optimal_transport", {{"epsilon", epsilon}}, dimension,
-        [epsilon = epsilon](auto& cloud, auto& /*parameters*/, auto& /*random*/) {
-          return plain_transport(cloud, epsilon);
-        },
-        1e-7);
-  }
-}
-
-BOOST_AUTO_TEST_CASE(kernel_mixture) {
-  expect_formula("kernel_mixture", {{"bandwidth", 0.4}}, 1, plain_mixture);
-  expect_formula("kernel_mixture", {{"bandwidth", 0.4}}, 3, plain_mixture);
-  expect_formula("kernel_mixture", {{"bandwidth", host::Tensor{{2}, {0.2, 0.9}}}}, 2,
-                 plain_mixture);
-}
 
 // The formula has no ridge, which changes the covariance by 1e-8 of itself.
 BOOST_AUTO_TEST_CASE(diffusion) {

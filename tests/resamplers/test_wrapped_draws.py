@@ -5,6 +5,7 @@ import subprocess
 
 import h5py
 import pytest
+from gradients import flat
 
 WRAPPERS = ["stop_gradient", "soft", "mop", "kernel_mixture"]
 CLOUD = ("--particles", "3,0,1,7,4", "--weights", ".25,.1,.3,0,.35")
@@ -25,12 +26,6 @@ def outside(placer):
 def run(placer, outside, wrapper, draw, **more):
     settings = {"resampler.plugin": wrapper, "resampler.draw": draw} | more
     return placer.run(EXPERIMENT, settings, *outside)[0]
-
-
-def flat(value):
-    if isinstance(value, dict):
-        value = [value[key] for key in sorted(value)]
-    return [x for each in value for x in flat(each)] if isinstance(value, list) else [value]
 
 
 @pytest.mark.parametrize("threshold", [1, 0.6])  # below 1, some filters of a block sit a step out

@@ -6,9 +6,8 @@
 
 #include <algorithm>
 #include <numeric>
+#include <placer/math.hpp>
 #include <vector>
-
-#include "whitening.hpp"
 
 namespace placer::multivariate {
 
@@ -37,11 +36,15 @@ inline std::vector<double> kronecker_steps(size_t count) {
   return steps;
 }
 
+inline void add_multiple(Span<double> to, double scale, Span<const double> x) {
+  for (size_t i = 0; i < to.size(); ++i) to.data()[i] += scale * x.data()[i];
+}
+
 inline constexpr size_t moment_orders = 3;
 
 // Row r holds the first Hermite polynomials of score r, centred. Higher orders count for less.
 inline Matrix<double> moment_features(const Vector<double>& scores) {
-  const double variance = inner(scores, scores) / scores.size();
+  const double variance = dot(scores, scores) / scores.size();
   Matrix<double> features(scores.size(), moment_orders);
   for (size_t rank = 0; rank < scores.size(); ++rank) {
     const double z = scores[rank];
@@ -61,7 +64,7 @@ class MixedMoments {
       : features_(features), earlier_(earlier), sums_(moment_orders, known), change_(known) {
     for (size_t rank = 0; rank < features.rows(); ++rank) {
       for (size_t order = 0; order < moment_orders; ++order) {
-        add_scaled(sums_[order], features(rank, order), earlier[point_of_rank[rank]]);
+        add_multiple(sums_[order], features(rank, order), earlier[point_of_rank[rank]]);
       }
     }
   }
@@ -69,21 +72,21 @@ class MixedMoments {
   // Whether they are under a twentieth of what random points would give.
   bool negligible() const {
     const double random = 0.2 * static_cast<double>(features_.rows() * sums_.entries().size());
-    return inner(sums_.entries(), sums_.entries()) < square(0.05) * random;
+    return dot(sums_.entries(), sums_.entries()) < square(0.05) * random;
   }
 
   void swap_if_better(size_t low, size_t high, Indices& point_of_rank) {
     std::copy_n(earlier_[point_of_rank[low]].data(), change_.size(), change_.data());
-    add_scaled(change_, -1, earlier_[point_of_rank[high]]);
-    const double length = inner(change_, change_);
+    add_multiple(change_, -1, earlier_[point_of_rank[high]]);
+    const double length = dot(change_, change_);
     const auto rise = [&](size_t order) { return features_(high, order) - features_(low, order); };
     double growth = 0;
     for (size_t order = 0; order < moment_orders; ++order) {
-      growth += rise(order) * (2 * inner(change_, sums_[order]) + rise(order) * length);
+      growth += rise(order) * (2 * dot(change_, sums_[order]) + rise(order) * length);
     }
     if (growth > -1e-9) return;  // rounding must not decide a tie
     for (size_t order = 0; order < moment_orders; ++order) {
-      add_scaled(sums_[order], rise(order), change_);
+      add_multiple(sums_[order], rise(order), change_);
     }
     std::swap(point_of_rank[low], point_of_rank[high]);
   }

@@ -12,18 +12,19 @@ struct Cloud {
   Vector<T> weights;      // their exponentials
   size_t step = 0;        // the step that the new cloud will be moved to
 
-  size_t size() const { return positions.columns(); }
-  size_t dimension() const { return positions.rows(); }
+  size_t size() const { return positions.columns(); }    // N
+  size_t dimension() const { return positions.rows(); }  // of the state
 };
 
-// What it returns.
+// What a resampler returns.
 template <class T>
 struct Resampled {
-  Matrix<T> positions;
+  Matrix<T> positions;    // of the same shape as the old ones
   Vector<T> log_weights;  // not normalised afterwards; empty means -log N for all
   Indices ancestors;      // with trait::ancestors
 };
 
+// New particles at these positions, each with the weight 1 / N.
 template <class T>
 Resampled<T> equally_weighted(Matrix<T> positions) {
   return {std::move(positions)};

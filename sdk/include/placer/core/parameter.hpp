@@ -11,8 +11,8 @@ namespace placer {
 
 // A setting as the user wrote it, or its default.
 struct Value {
-  std::string name;
-  std::string text;
+  std::string name;             // of the setting
+  std::string text;             // empty for numbers
   std::vector<size_t> shape;    // empty for one number
   std::vector<double> numbers;  // by rows; empty for text, and if there is no value
   bool given = false;           // the user wrote it
@@ -55,16 +55,23 @@ class ParameterScope {
 // `as<T>()`. A covariance reads as its lower Cholesky factor.
 class Parameter {
  public:
+  // Plugin::parameter and its kin make one.
   explicit Parameter(detail::ParameterRecord* record) : record_(record) {}
 
+  // The extent of each axis; empty for one number.
   const std::vector<size_t>& shape() const { return record_->shape; }
+  // The number of entries.
   size_t size() const { return record_->numbers.size(); }
+  // The extent of the first axis.
   size_t rows() const { return shape().empty() ? 1 : shape().front(); }
+  // The entries in a row.
   size_t columns() const { return size() / rows(); }
+  // Whether the user wrote a value.
   bool given() const { return record_->given; }
+  // Whether the host wants its gradient.
   bool learned() const { return record_->learned; }
 
-  // In `configure`.
+  // In `configure`: the starting values, by rows.
   const std::vector<double>& initial() const { return record_->numbers; }
   // Checks the user's array against the shape, or repeats one number or one row to fill it.
   void shape_as(const std::vector<size_t>& wanted);
@@ -75,12 +82,15 @@ class Parameter {
   // The instance does without this parameter.
   void drop() { record_->used = false; }
 
-  // In a call.
+  // In a call: the first entry.
   operator Real() const { return (*this)[0]; }
+  // An entry, counted by rows.
   Real operator[](size_t index) const;
+  // An entry of a matrix.
   Real operator()(size_t row, size_t column) const {
     return (*this)[row * columns() + detail::checked(column, columns())];
   }
+  // An entry as a double, Var or Real.
   template <class T>
   T as(size_t index = 0) const {
     if constexpr (std::is_same_v<T, Real>) {
@@ -91,17 +101,19 @@ class Parameter {
       return data()[detail::checked(index, size())];
     }
   }
+  // All entries, by rows.
   template <class T = Real>
   Vector<T> vector() const {
     if (!std::is_same_v<T, Var> && adjoints() == nullptr) return {data(), data() + size()};
     return tabulate(size(), [this](size_t i) { return as<T>(i); });
   }
+  // All entries, as rows() x columns().
   template <class T = Real>
   Matrix<T> matrix() const {
     return {rows(), columns(), vector<T>()};
   }
 
-  // In a hand-written kernel.
+  // In a hand-written kernel: the entries, by rows.
   const double* data() const;
   // Add the adjoint of entry i to [i * lanes + lane]. Null if it is not wanted.
   double* adjoints() const;

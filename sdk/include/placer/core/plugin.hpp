@@ -12,24 +12,39 @@
 
 namespace placer {
 
+// For an open end of a Range, or the log-weight of a particle without weight.
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
+// In place of a default number: the user gives one, or `configure` works one out.
 inline constexpr double no_default = std::numeric_limits<double>::quiet_NaN();
 
-// Promises, joined with `|`. placer/abi/description.h explains each.
+// Promises, joined with `|`. The host relies on them, and `placer check` tests them.
 namespace trait {
+// The likelihood estimate stays unbiased.
 inline constexpr std::uint64_t unbiased = PLACER_UNBIASED;
+// New particles are copies, and their originals are named.
 inline constexpr std::uint64_t ancestors = PLACER_ANCESTORS;
+// New log-weights are -log N in value.
 inline constexpr std::uint64_t equal_weights = PLACER_EQUAL_WEIGHTS;
+// The host is to take the log-sum of the new weights off the increment.
 inline constexpr std::uint64_t self_normalised = PLACER_SELF_NORMALISED;
+// No random numbers are drawn.
 inline constexpr std::uint64_t deterministic = PLACER_DETERMINISTIC;
+// The weighted mean is kept in every call.
 inline constexpr std::uint64_t keeps_mean = PLACER_KEEPS_MEAN;
+// The weighted covariance is kept in every call.
 inline constexpr std::uint64_t keeps_covariance = PLACER_KEEPS_COVARIANCE;
+// The output is continuous in the weights.
 inline constexpr std::uint64_t continuous = PLACER_CONTINUOUS;
+// The proposal is the model's transition.
 inline constexpr std::uint64_t bootstrap = PLACER_BOOTSTRAP;
+// The optimizer needs the same objective in every epoch.
 inline constexpr std::uint64_t fixed_random_numbers = PLACER_FIXED_RANDOM_NUMBERS;
+// A surrogate gradient's part through the weights has a factor in [0, 1].
 inline constexpr std::uint64_t discounted_gradient = PLACER_DISCOUNTED_GRADIENT;
 }  // namespace trait
 
+// What a plugin's gradient is: absent, the derivative at fixed random numbers (pathwise), or right
+// on average (surrogate).
 enum class Gradient : std::uint32_t {
   none = PLACER_GRADIENT_NONE,
   pathwise = PLACER_GRADIENT_PATHWISE,
@@ -38,15 +53,15 @@ enum class Gradient : std::uint32_t {
 
 // Every plugin has a `static constexpr About about`.
 struct About {
-  const char* name = "";
-  const char* summary = "";
-  const char* citation = "";
-  const char* version = "1.0.0";
-  std::uint64_t traits = 0;
-  Gradient gradient = Gradient::pathwise;
-  size_t min_dimension = 1;
-  size_t max_dimension = 0;  // 0: no limit
-  const char* dimension_advice = "";
+  const char* name = "";                   // by which an experiment chooses it
+  const char* summary = "";                // one line, for `placer plugins`
+  const char* citation = "";               // of the method
+  const char* version = "1.0.0";           // raise it when results change
+  std::uint64_t traits = 0;                // at the default settings
+  Gradient gradient = Gradient::pathwise;  // what the backward pass computes
+  size_t min_dimension = 1;                // of the state
+  size_t max_dimension = 0;                // 0: no limit
+  const char* dimension_advice = "";       // shown when a dimension is refused
 };
 
 // Closed for an option, open for a parameter.
@@ -54,27 +69,29 @@ struct Range {
   double lower = -infinity;
   double upper = infinity;
 };
+// Above 0.
 inline constexpr Range positive{std::numeric_limits<double>::min(), infinity};
+// From 0 up.
 inline constexpr Range non_negative{0, infinity};
 
 // The fields of placer_setting, for an option that none of the short forms fits.
 struct Declaration {
-  const char* name = "";
-  const char* help = "";
-  std::uint32_t types = PLACER_NUMBER;
-  Range range = {};
-  const char* choices = nullptr;
-  const char* default_text = nullptr;
-  double default_number = no_default;
+  const char* name = "";                // its key in an experiment
+  const char* help = "";                // one line
+  std::uint32_t types = PLACER_NUMBER;  // PLACER_NUMBER, PLACER_TEXT, ..., joined with `|`
+  Range range = {};                     // of its numbers
+  const char* choices = nullptr;        // the texts allowed, separated by '|'
+  const char* default_text = nullptr;   // the default, unless it is null
+  double default_number = no_default;   // else this
 };
 
 // What `configure` learns about the run.
 struct Setup {
   placer_dimensions dimensions;  // the model's; a model gets the data's, 0 where unknown
   size_t steps;                  // of the longest series
-  size_t particles;
-  size_t learned_count;  // for optimizers
-  Random& random;        // for initial values
+  size_t particles;              // of each filter
+  size_t learned_count;          // for optimizers
+  Random& random;                // for initial values
 };
 
 class Plugin;
@@ -114,19 +131,27 @@ class Plugin {
   std::uint64_t traits = 0;  // those of `about`; `configure` may change them
 
  protected:
+  // An option is fixed for a run. Each of these returns the user's value, or else `fallback`. This
+  // one takes a number within `range`.
   double number_option(const char* name, double fallback, const char* help, Range range = {});
+  // A whole number within `range`.
   size_t count_option(const char* name, size_t fallback, const char* help,
                       Range range = non_negative);
+  // True or false.
   bool flag_option(const char* name, bool fallback, const char* help);
-  // `choices` are separated by '|'.
+  // One of the texts in `choices`, which are separated by '|'.
   std::string choice_option(const char* name, const char* fallback, const char* choices,
                             const char* help);
+  // An option of any type: an array, or a choice of types.
   Value option(const Declaration& declaration);
 
+  // A learnable number. No optimizer step takes it out of `range`.
   Parameter parameter(const char* name, double initial, const char* help, Range range = {});
-  // `shape` is in words, such as "state x state". Give the array its size in `configure`.
+  // A learnable array. `shape` is in words, such as "state x state". Give the array its size in
+  // `configure`.
   Parameter array_parameter(const char* name, const char* shape, double initial, const char* help,
                             Range range = {});
+  // A learnable covariance matrix, which calls read as its lower Cholesky factor.
   Parameter covariance_parameter(const char* name, const char* shape, double initial,
                                  const char* help);
 
@@ -170,13 +195,14 @@ placer_status create_plugin(const placer_setup* setup, const placer_instance** i
 
 }  // namespace detail
 
+// What PLACER_EXPORT(P) exports, for a program that links a plugin in.
 template <class P>
 inline constexpr placer_entry entry{sizeof(placer_entry), PLACER_ABI_VERSION, PLACER_CPU_FEATURES,
                                     detail::describe_plugin<P>, detail::create_plugin<P>};
 
 }  // namespace placer
 
-// Once in a library. Predefine it to compile several plugins as one unit.
+// Exports a plugin, once in a library. Predefine it to compile several plugins as one unit.
 #ifndef PLACER_EXPORT
 #define PLACER_EXPORT(Type) \
   PLACER_VISIBLE constinit const placer_entry placer_plugin = placer::entry<Type>;

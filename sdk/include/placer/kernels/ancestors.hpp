@@ -15,15 +15,17 @@ void take_from_ancestors(const placer_resample_call& call, const std::uint32_t* 
 void add_to_ancestors(const placer_resample_call& call, const std::uint32_t* ancestors, size_t rows,
                       const double* by_new, double* by_old);
 
-// The same two for the positions.
+// Copies the positions of the ancestors to call.new_positions.
 inline void copy_ancestors(const placer_resample_call& call, const std::uint32_t* ancestors) {
   take_from_ancestors(call, ancestors, call.dimension, call.positions, call.new_positions);
 }
+// The adjoint of that, for call.ancestors.
 inline void pull_back_copies(const placer_resample_call& call,
                              const placer_resample_adjoint& adjoint) {
   add_to_ancestors(call, call.ancestors, call.dimension, adjoint.new_positions, adjoint.positions);
 }
 
+// Sets every new log-weight to -log N.
 void write_equal_weights(const placer_resample_call& call);
 
 }  // namespace placer

@@ -1,20 +1,15 @@
 // All that depends on the number of particles and the dimension, and not on the cloud.
 #pragma once
 
+#include "../../multivariate_placement/point_set.hpp"
 #include "axis.hpp"
-#include "point_set.hpp"
 #include "window.hpp"
 
 namespace placer::multivariate {
 
-struct Layout {
-  Layout(size_t dimension, size_t particles, double resolution) : stride(simd::padded(particles)) {
-    // Cells shrink like N^(-1 / (d + 4)), as the bandwidth of a kernel density estimate does.
-    const double refinement =
-        std::clamp(resolution * pow(particles / 100.0, 1 / (dimension + 4.0)), 0.5, 4.0);
-    cell_count = 2 + std::lround(12 * refinement);
-    sharpness = std::lround(2 * refinement * sqrt(refinement));
-
+struct Layout : Grid {
+  Layout(size_t dimension, size_t particles, double resolution)
+      : Grid(dimension, particles, resolution), stride(simd::padded(particles)) {
     const Vector<double> quantiles = normal_scores(particles);
     const Matrix<std::uint32_t> ranks = point_ranks(dimension, quantiles);
     const auto by_point = [&](const Vector<double>& by_rank) {
@@ -35,9 +30,6 @@ struct Layout {
   }
 
   size_t stride;
-  size_t cell_count;
-  // Of the windows that condition later coordinates. Those that place a particle have twice that.
-  size_t sharpness;
   // Of point j in coordinate k, at [k * stride + j]:
   std::vector<double> conditioning_odds;
   std::vector<double> placing_odds;

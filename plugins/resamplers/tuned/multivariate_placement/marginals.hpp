@@ -188,8 +188,6 @@ class MarginalMoves {
   }
 
  private:
-  static constexpr double damping = 0.2;
-
   static Matrix<double> damped_inverse(const Matrix<double>& directions) {
     const Matrix<double> unit = identity<double>(directions.rows());
     Matrix<double> damped = damping * unit;

@@ -10,9 +10,6 @@ using simd::Pack;
 
 inline constexpr size_t spline_width = 3;
 
-// Added to a mass before dividing by it, so that what is known of an emptying cell fades out.
-inline constexpr double least_mass = 1e-9;
-
 struct Footprint {
   size_t first_cell;
   std::array<double, spline_width> shares;  // they sum to 1

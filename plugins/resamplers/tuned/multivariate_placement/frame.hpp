@@ -12,7 +12,8 @@
 
 namespace placer::multivariate {
 
-// The orthogonal factor U V' of a regular matrix U diag(s) V', by one-sided Jacobi rotations.
+// The orthogonal factor U V' of a regular matrix U diag(s) V', by one-sided Jacobi rotations. Up to
+// d = 8 they take at most half the instructions of LAPACK's SVD, and load no library.
 class Polar {
  public:
   explicit Polar(const Matrix<double>& matrix)
@@ -104,8 +105,6 @@ class Frame {
   }
 
  private:
-  static constexpr double ridge = 0.1;
-
   Matrix<double> scale_rows(Matrix<double> matrix) const {
     for (size_t k = 0; k < matrix.rows(); ++k) {
       for (double& x : matrix[k]) x *= inverse_spreads_[k];

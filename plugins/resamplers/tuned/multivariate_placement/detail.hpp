@@ -7,12 +7,6 @@
 
 namespace placer::multivariate {
 
-struct Settings {
-  double resolution;
-  double shape_gain;
-  size_t conditioning_depth;
-};
-
 // Rises from 0 to `top` as `size` grows from `start` to 4 `start`.
 struct Fade {
   Fade(double size, double start, double top) {

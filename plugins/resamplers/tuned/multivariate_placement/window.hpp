@@ -1,25 +1,11 @@
-// A smooth window of quantile levels F around a level u, with the cdf
-//
-//   T(F | u) = F^s / (F^s + A (1 - F)^s),   A = (sin(pi u / s) / sin(pi (1 - u) / s))^s.
-//
-// It is a logistic law of scale 1 / s in logit F, so it narrows towards both tails. This A makes
-// its average over u uniform: the windows of all new particles together take each old particle's
-// weight. A whole number s spares the kernels any exponential.
+// The windows of ../../multivariate_placement/windows.hpp, for a pack of levels.
 #pragma once
 
-#include <numbers>
 #include <placer/kernels/simd.hpp>
 
 namespace placer::multivariate {
 
 using simd::Pack;
-
-// A. Within these limits on u it fits a double for any s up to 32.
-inline double window_odds(double level, size_t sharpness) {
-  const double u = std::clamp(level, 1e-8, 1 - 1e-8);
-  const auto s = static_cast<double>(sharpness);
-  return std::pow(std::sin(std::numbers::pi * u / s) / std::sin(std::numbers::pi * (1 - u) / s), s);
-}
 
 // What all windows of one sharpness need to know of F.
 struct Powers {

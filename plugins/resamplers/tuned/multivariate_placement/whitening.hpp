@@ -4,6 +4,7 @@
 // coordinates, which never forms the covariance and so tells a singular one from a narrow one.
 #pragma once
 
+#include "../../multivariate_placement/constants.hpp"
 #include "rows.hpp"
 
 namespace placer::multivariate {
@@ -21,12 +22,6 @@ struct Whitened {
   Matrix<double> factor;
   Matrix<double> points;
 };
-
-// A lighter particle counts as lying at the mean. Since |c| <= 1 / sqrt(w), nothing then overflows.
-inline constexpr double least_weight = 1e-200;
-
-// A spread up to this, about such a mean, is only rounding.
-inline double least_spread(double mean) { return 2e-15 * abs(mean) + 1e-140; }
 
 // Writes x less its mean, which it returns. The second pass removes the rounding of the first.
 inline double subtract_mean(ConstRow x, ConstRow weights, Row centred) {

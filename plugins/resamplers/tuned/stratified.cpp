@@ -1,0 +1,13 @@
+// Stratified resampling of all filters of a block at once, one in each SIMD lane.
+#include <placer/tuned.hpp>
+
+#include "../stratified.cpp"  // NOLINT(bugprone-suspicious-include)
+
+struct TunedStratified : Stratified {
+  void forward(const placer_resample_call& call) const { resample_by_draw(Draw::stratified, call); }
+  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
+    pull_back_copies(call, adjoint);
+  }
+};
+
+PLACER_EXPORT_TUNED(TunedStratified)
