@@ -146,7 +146,7 @@ Inference infer(const Filter& filter, const Series& series, std::span<const doub
                 const RandomKey& key, const InferenceSettings& settings,
                 const Execution& execution) {
   check_inference(filter, settings);
-  const Layout layout(filter.engine(), 1);
+  const Layout layout(filter.engine());
   const Task task{.series = series,
                   .parameters = parameters,
                   .key = key,

@@ -43,7 +43,7 @@ placer_block make_block(std::size_t particles, std::size_t lanes) {
   return {particles, lanes, (divide_up(particles * lanes, PLACER_PADDING) | 1U) * PLACER_PADDING};
 }
 
-Layout::Layout(const Filter::Engine& checked, std::size_t lanes)
+Layout::Layout(const Filter::Engine& checked, std::size_t lanes, bool with_objective)
     : engine(checked),
       block(make_block(engine.settings.particles, lanes)),
       extent{block.particles * lanes, lanes},
@@ -71,7 +71,7 @@ Layout::Layout(const Filter::Engine& checked, std::size_t lanes)
       by_last_positions(lend(cloud())),
       by_parameters(lend(stripes * engine.parameter_count * lanes)) {
   engine.method.add_stages(*this);
-  add_objective(*this);
+  if (with_objective) add_objective(*this);
 }
 
 Layout::~Layout() = default;

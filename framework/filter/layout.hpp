@@ -38,7 +38,9 @@ placer_block make_block(std::size_t particles, std::size_t lanes);
 // threads' tasks. Both depend on sizes alone.
 class Layout {
  public:
-  Layout(const Filter::Engine& engine, std::size_t lanes);
+  // For one filter whose states are wanted, and no objective.
+  explicit Layout(const Filter::Engine& engine) : Layout(engine, 1, false) {}
+  Layout(const Filter::Engine& engine, std::size_t lanes, bool with_objective = true);
   Layout(const Layout&) = delete;
   Layout& operator=(const Layout&) = delete;
   ~Layout();

@@ -8,14 +8,6 @@
 namespace placer::host {
 namespace {
 
-// A stream has no true states to score.
-Filter without_objective(const Filter::Engine& engine) {
-  FilterSettings settings = engine.settings;
-  settings.objective = Objective::elbo;
-  return {engine.model_part.component, engine.proposal_part.component,
-          engine.resampler_part.component, settings};
-}
-
 // The rows of the latest step and of those to come. Before step 0 the first row is never read.
 Series blank_window(const placer_dimensions& dimensions, std::size_t steps_to_come) {
   return {.observations = Tensor::filled({1 + steps_to_come, dimensions.observation}, NAN),
@@ -25,13 +17,12 @@ Series blank_window(const placer_dimensions& dimensions, std::size_t steps_to_co
 }  // namespace
 
 struct Stream::Run {
-  Run(const Filter& original, std::vector<double> values, const RandomKey& key,
+  Run(const Filter& filter, std::vector<double> values, const RandomKey& key,
       const Execution& execution)
-      : filter(without_objective(original.engine())),
-        parameters(std::move(values)),
+      : parameters(std::move(values)),
         dimensions(filter.engine().model.table.dimensions),
         window(blank_window(dimensions, 1)),
-        layout(filter.engine(), 1),
+        layout(filter.engine()),
         task{.series = window,
              .parameters = parameters,
              .key = key,
@@ -49,7 +40,6 @@ struct Stream::Run {
     return 1;
   }
 
-  const Filter filter;
   const std::vector<double> parameters;
   const placer_dimensions dimensions;
   Series window;

@@ -9,7 +9,7 @@ namespace placer::host {
 // one cloud, and gives the numbers that `infer` gives.
 class Stream {
  public:
-  // The filter's plugins must outlive it.
+  // The filter must outlive it.
   Stream(const Filter& filter, std::vector<double> parameters, const RandomKey& key,
          const Execution& execution);
   ~Stream();

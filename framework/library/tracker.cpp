@@ -21,7 +21,7 @@ Tracker::Tracker(Tracker&& other) noexcept = default;
 Tracker::~Tracker() = default;
 
 Tracker& Tracker::operator=(Tracker&& other) noexcept {
-  // A stream must not outlive its plugins.
+  // A stream must not outlive its filter.
   state_.swap(other.state_);
   stream_.swap(other.stream_);
   return *this;

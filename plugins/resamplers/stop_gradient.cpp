@@ -19,13 +19,14 @@ struct StopGradient : Resampler {
       .traits = trait::unbiased | trait::ancestors | trait::equal_weights,
       .gradient = Gradient::surrogate};
 
-  Draw scheme = draw_named(option(draw_option).text);
+  AncestorDraw ancestors_of = ancestor_draw();
 
-  void forward(const placer_resample_call& call) const { resample_by_draw(scheme, call); }
-
-  void backward(const placer_resample_call& call, const placer_resample_adjoint& adjoint) const {
-    pull_back_copies(call, adjoint);
-    add_to_ancestors(call, call.ancestors, 1, adjoint.new_log_weights, adjoint.log_weights);
+  template <class T>
+  Resampled<T> resample(const Cloud<T>& cloud, Random& random) const {
+    Resampled<T> result = copies(cloud, ancestors_of(cloud, random));
+    const Vector<T> chosen = take(cloud.log_weights, result.ancestors);
+    result.log_weights = chosen - stop_gradient(chosen) - log(static_cast<double>(cloud.size()));
+    return result;
   }
 };
 
