@@ -18,9 +18,9 @@ class Random {
   // The numbers of one lane of `source`, which must outlive this.
   explicit Random(const placer_random* source, size_t lane = 0) : source_(source), lane_(lane) {}
 
-  double uniform() { return next(PLACER_UNIFORM); }  // on [0, 1)
+  double uniform() { return next(PLACER_UNIFORM); }  // uniform on [0, 1)
   double normal() { return next(PLACER_NORMAL); }    // standard normal
-  // The next `count` numbers at once, which is faster.
+  // The next `count` `uniforms` or `normals` at once, which is faster.
   Vector<double> uniforms(size_t count) { return several(PLACER_UNIFORM, count); }
   Vector<double> normals(size_t count) { return several(PLACER_NORMAL, count); }
 
