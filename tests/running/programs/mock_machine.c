@@ -59,3 +59,6 @@ FILE* fopen64(const char* path, const char* mode) {
   }
   return REAL(fopen64)(path, mode);
 }
+
+/* Which of the two a stream calls depends on the C++ library's version. */
+FILE* fopen(const char* path, const char* mode) { return fopen64(path, mode); }
