@@ -102,7 +102,7 @@ Estimate parameter_error(const Run& run) {
   return {std::sqrt(sums.squares / sums.count)};
 }
 
-template <double RunResult::*member>
+template <double RunResult::* member>
 Estimate stored(const Run& run) {
   return {(*run.result).*member};
 }

@@ -29,7 +29,8 @@ Recipe recipe_of(const Plan& plan, const RunData& data) {
   const Series& first = data.series.front();
   const placer_dimensions given{plan.simulation ? 0 : column_count(first.states),
                                 column_count(first.observations), column_count(first.controls)};
-  return {plan.model, plan.proposal, plan.resampler, plan.filter, given, longest_series(data), plan.seed};
+  return {plan.model, plan.proposal,        plan.resampler, plan.filter,
+          given,      longest_series(data), plan.seed};
 }
 
 void check_dimensions(const Plan& plan, const Instance& model, const placer_dimensions& given) {

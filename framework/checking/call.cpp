@@ -31,7 +31,7 @@ std::vector<Segment> segments_of(const std::deque<Port>& ports) {
   return segments;
 }
 
-Numbers gather(const std::deque<Port>& ports, Buffer Port::*buffer, std::size_t lane) {
+Numbers gather(const std::deque<Port>& ports, Buffer Port::* buffer, std::size_t lane) {
   Numbers entries;
   for (const Port& port : ports) {
     const Numbers part = port.read(port.*buffer, lane);
@@ -40,7 +40,7 @@ Numbers gather(const std::deque<Port>& ports, Buffer Port::*buffer, std::size_t 
   return entries;
 }
 
-void scatter(std::deque<Port>& ports, Buffer Port::*buffer, std::size_t lane, View entries) {
+void scatter(std::deque<Port>& ports, Buffer Port::* buffer, std::size_t lane, View entries) {
   for (Port& port : ports) {
     port.write(port.*buffer, lane, entries);
     entries = entries.subspan(port.size);

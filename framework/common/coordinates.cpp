@@ -4,8 +4,8 @@ namespace placer::host {
 namespace {
 
 Coordinates read_coordinates(const placer_instance& model,
-                             const placer_coordinate* const* placer_coordinates::*list,
-                             std::size_t placer_dimensions::*dimension) {
+                             const placer_coordinate* const* placer_coordinates::* list,
+                             std::size_t placer_dimensions::* dimension) {
   const auto* const table =
       static_cast<const placer_coordinates*>(model.find(&model, PLACER_COORDINATES_ID));
   if (table == nullptr || table->*list == nullptr) return {};

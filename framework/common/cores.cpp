@@ -43,7 +43,7 @@ double group_quota(const std::filesystem::path& group) {
 
 // Not its path: every container may see its own group under the same one.
 std::string group_identity(const std::filesystem::path& group) {
-  struct stat status {};
+  struct stat status{};
   if (stat(group.c_str(), &status) != 0) return group;
   return fmt::format("{}:{}", status.st_dev, status.st_ino);
 }

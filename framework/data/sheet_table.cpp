@@ -137,8 +137,7 @@ class SheetText {
 
   // Quotes keep an error value or a name such as "% change" from passing for a comment.
   void add_cell(std::string cell) {
-    std::replace_if(
-        cell.begin(), cell.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    std::replace_if(cell.begin(), cell.end(), [](unsigned char c) { return c < ' '; }, ' ');
     const std::string_view text = trim(cell);
     if (text.empty()) return;
     line_.append(next_column_ - std::max<std::size_t>(cells_, 1), '\t');

@@ -56,8 +56,9 @@ bool are_weeks_with_holidays(const std::vector<double>& dates, RowSpan rows, con
                                  [&](double gap) { return !gaps.is_usual(gap); });
   return gaps.is_usual(7 * day_seconds) && gaps.least > 4.9 * day_seconds &&
          gaps.most < 9.1 * day_seconds && 4 * odd <= std::ssize(gaps.lengths) &&
-         std::all_of(rows.begin(), rows.end(),
-                     [&](std::size_t row) { return weekday_of(dates[row]) < saturday; });
+         std::all_of(
+             rows.begin(), rows.end(),
+             [&](std::size_t row) { return weekday_of(dates[row]) < saturday; });
 }
 
 // Markets close for up to four working days anywhere, and in East Asia for a week or more at the

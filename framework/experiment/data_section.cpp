@@ -39,7 +39,8 @@ std::vector<std::size_t> read_simulated_steps(KeyReader& reader) {
   reader.record(key, to_toml(steps));
   std::size_t series = lengths.size();
   reader.count("data.simulate.series", series, 1, limits::series);
-  if (steps.numbers.shape().empty()) return std::vector(series, static_cast<std::size_t>(lengths[0]));
+  if (steps.numbers.shape().empty())
+    return std::vector(series, static_cast<std::size_t>(lengths[0]));
   if (series != lengths.size()) {
     reader.refuse("data.simulate.series",
                   fmt::format("is {}, but `steps` lists {} lengths", series, lengths.size()));

@@ -84,8 +84,7 @@ void KeyReader::positive(const std::string& key, double& target) {
 }
 
 void KeyReader::flag(const std::string& key, bool& target) {
-  if (const auto read = value(key, {.types = PLACER_BOOLEAN}))
-    target = read->numbers.flat(0) != 0;
+  if (const auto read = value(key, {.types = PLACER_BOOLEAN})) target = read->numbers.flat(0) != 0;
   record(key, to_toml(Value(target)));
 }
 

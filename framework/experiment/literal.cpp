@@ -8,7 +8,8 @@ namespace {
 
 using Type = Literal::Type;
 
-bool gather_numbers(const Literal& literal, std::span<const std::size_t> shape, std::vector<double>& numbers) {
+bool gather_numbers(const Literal& literal, std::span<const std::size_t> shape,
+                    std::vector<double>& numbers) {
   if (shape.empty()) {
     numbers.push_back(literal.real);
     return literal.is_number();

@@ -93,14 +93,14 @@ placer_call StepData::call(const placer_block& block, std::size_t step, const do
     return at < end ? series_.observations.data() + (at - first) * dimensions_.observation
                     : unknown_.data();
   };
-  return {.size = sizeof(placer_call),
-          .block = block,
-          .step = step,
-          .parameters = parameters,
-          .observation = observation(step),
-          .previous_observation = observation(step - 1),
-          .control = series_.controls.data() +
-                     std::min(step - first, steps - 1) * dimensions_.control};
+  return {
+      .size = sizeof(placer_call),
+      .block = block,
+      .step = step,
+      .parameters = parameters,
+      .observation = observation(step),
+      .previous_observation = observation(step - 1),
+      .control = series_.controls.data() + std::min(step - first, steps - 1) * dimensions_.control};
 }
 
 bool StepData::observed(std::size_t step) const {

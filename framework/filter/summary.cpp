@@ -61,8 +61,7 @@ void Summariser::write(const double* cloud, const double* weights, Moments& mome
     moments.variance.flat(entry * dimension_ + k) = found.variance;
     if (levels_.empty()) continue;
     fill_histogram(row, weights, found);
-    find_quantiles(row, weights,
-                   &moments.quantiles.flat(entry * levels_.size() * dimension_ + k));
+    find_quantiles(row, weights, &moments.quantiles.flat(entry * levels_.size() * dimension_ + k));
   }
 }
 

@@ -27,7 +27,8 @@ double root_mean_square(const std::vector<double>& values) {
 
 std::optional<std::string> not_finite(const Examination& run) {
   for (const auto& [name, gradient] : run.fit.result.gradient) {
-    if (std::ranges::all_of(gradient.storage(), [](double x) { return std::isfinite(x); })) continue;
+    if (std::ranges::all_of(gradient.storage(), [](double x) { return std::isfinite(x); }))
+      continue;
     return "the gradient of " + name + " is not finite";
   }
   return {};

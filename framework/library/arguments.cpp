@@ -50,8 +50,8 @@ void require_controls(std::string_view name, const std::optional<Array>& control
                       const placer_dimensions& dimensions) {
   if (controls.has_value() == (dimensions.control != 0)) return;
   if (controls) refuse_argument(name, "the model takes no controls; leave them out");
-  refuse_argument(name, fmt::format("the model takes {} at each step, and none are given",
-                                    dimensions.control));
+  refuse_argument(
+      name, fmt::format("the model takes {} at each step, and none are given", dimensions.control));
 }
 
 Array public_array(const Shape& shape, std::span<const double> numbers) {

@@ -86,8 +86,9 @@ Estimate ParticleFilter::evaluate(const TimeSeries& data, const Call& call) cons
 
 Estimate ParticleFilter::differentiate(const TimeSeries& data, const Call& call) const {
   if (state_->point.empty()) {
-    host::refuse_argument("options.model.learn",
-                          "nothing is learned, so there is no gradient; name parameters in `learn`");
+    host::refuse_argument(
+        "options.model.learn",
+        "nothing is learned, so there is no gradient; name parameters in `learn`");
   }
   return run_batch(*state_, data, call, true);
 }

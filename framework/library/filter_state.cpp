@@ -14,8 +14,9 @@ Composition compose(const Recipe& recipe) {
     return {recipe, recipe.make_model()};
   } catch (const KeyError& error) {
     const std::string_view filter = "filter.";
-    refuse_argument("options." + error.key.substr(error.key.starts_with(filter) ? filter.size() : 0),
-                    error.what());
+    refuse_argument(
+        "options." + error.key.substr(error.key.starts_with(filter) ? filter.size() : 0),
+        error.what());
   }
 }
 

@@ -36,7 +36,8 @@ struct FilterState {
               std::vector<double> at);
 
   std::shared_ptr<const Machine> machine;
-  std::shared_ptr<const ParameterSpace> space;  // it starts at the values that were last set by name
+  std::shared_ptr<const ParameterSpace>
+      space;  // it starts at the values that were last set by name
   std::vector<double> point;
   std::vector<double> parameters;  // as the plugins take them
 };

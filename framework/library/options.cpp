@@ -36,11 +36,14 @@ PluginChoice read_choice(const PluginOptions& options, Kind kind, const Registry
   try {
     PluginChoice choice{load(options, kind, registry), {}, options.learn, options.learn_all};
     if (choice.plugin.kind() != kind) {
-      throw InputError(fmt::format("the {} is no {}", choice.plugin.description().title(),
-                                   kind_name(kind)));
+      throw InputError(
+          fmt::format("the {} is no {}", choice.plugin.description().title(), kind_name(kind)));
     }
     for (const auto& [name, setting] : options.settings) choice.values[name] = host_value(setting);
+    choice.values = registry.resolved(choice.plugin.description(), std::move(choice.values));
     return choice;
+  } catch (const SettingError& error) {
+    refuse_argument(fmt::format("options.{}.{}", kind_name(kind), error.setting), error.what());
   } catch (const InputError& error) {
     refuse_argument(fmt::format("options.{}.plugin", kind_name(kind)), error.what());
   }
@@ -50,7 +53,8 @@ std::size_t index_among(const char* name, const std::string& word,
                         const std::vector<std::string>& choices) {
   const auto found = std::ranges::find(choices, word);
   if (found != choices.end()) return found - choices.begin();
-  refuse_argument(name, fmt::format("is '{}', and must be one of {}", word, fmt::join(choices, ", ")));
+  refuse_argument(name,
+                  fmt::format("is '{}', and must be one of {}", word, fmt::join(choices, ", ")));
 }
 
 FilterSettings read_settings(const FilterOptions& options) {

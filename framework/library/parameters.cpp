@@ -22,7 +22,8 @@ std::shared_ptr<const FilterState> state_at_start(std::shared_ptr<const Machine>
 Parameters by_name(const ParameterSpace& space, std::span<const double> values) {
   Parameters named;
   for (const host::Parameter& each : space.parameters()) {
-    named.emplace(each.name, host::public_array(each.shape, values.subspan(each.offset, each.count)));
+    named.emplace(each.name,
+                  host::public_array(each.shape, values.subspan(each.offset, each.count)));
   }
   return named;
 }
@@ -37,8 +38,8 @@ std::vector<double> values_with(const Parameters& parameters, const FilterState&
   return values;
 }
 
-// A plugin may have built on a parameter that it need not learn, say on a covariance being singular.
-// So it is created again when such a one changes.
+// A plugin may have built on a parameter that it need not learn, say on a covariance being
+// singular. So it is created again when such a one changes.
 std::shared_ptr<const Machine> machine_for(std::span<const double> values,
                                            const FilterState& state) {
   const std::vector<double> before = state.space->user_values(state.point);
@@ -59,7 +60,8 @@ std::shared_ptr<const Machine> machine_for(std::span<const double> values,
 
 ParticleFilter::ParticleFilter(const FilterOptions& options) {
   const host::SerialBlas blas;  // a plugin may change the number of its threads as it loads
-  const auto machine = std::make_shared<const Machine>(host::read_options(options), options.threads);
+  const auto machine =
+      std::make_shared<const Machine>(host::read_options(options), options.threads);
   state_ = state_at_start(machine, machine->parts.space);
 }
 

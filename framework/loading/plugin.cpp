@@ -84,7 +84,8 @@ Plugin::Plugin(const std::filesystem::path& library) {
 
 Plugin::Plugin(const placer_entry& entry) {
   check_entry_numbers(entry);
-  library_ = std::make_shared<Library>(Library{.entry = &entry, .description = describe_entry(entry)});
+  library_ =
+      std::make_shared<Library>(Library{.entry = &entry, .description = describe_entry(entry)});
 }
 
 const Description& Plugin::description() const { return library_->description; }

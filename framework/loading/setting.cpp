@@ -62,9 +62,9 @@ bool takes_value(const Setting& setting, const Value& value) {
   }
   const std::uint32_t needed =
       value.numbers.shape().empty() ? PLACER_NUMBER | PLACER_INTEGER | PLACER_ARRAY : PLACER_ARRAY;
-  return (setting.types & needed) && std::ranges::all_of(value.numbers.storage(), [&](double number) {
-           return takes_number(setting, number);
-         });
+  return (setting.types & needed) &&
+         std::ranges::all_of(value.numbers.storage(),
+                             [&](double number) { return takes_number(setting, number); });
 }
 
 }  // namespace

@@ -26,8 +26,7 @@ double shown_position(const StoredInference& inference, const double* position, 
 // From the first of the stored clouds; empty if there is none.
 Atoms atoms_of(const StoredInference& inference, const Tensor& positions,
                const Tensor& log_weights) {
-  if (positions.dimension() != 3 || positions.empty() ||
-      log_weights.size() < positions.shape(1)) {
+  if (positions.dimension() != 3 || positions.empty() || log_weights.size() < positions.shape(1)) {
     return {};
   }
   const std::span<const double> logs(log_weights.data(), positions.shape(1));

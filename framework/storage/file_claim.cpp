@@ -52,7 +52,7 @@ int sign_lock(int lock, const std::string& signature) {
 }
 
 std::time_t last_touched(int descriptor) {
-  struct stat status {};
+  struct stat status{};
   fstat(descriptor, &status);
   return status.st_mtime;
 }
@@ -68,8 +68,8 @@ std::time_t file_system_time(const fs::path& beside) {
 }
 
 bool still_named(int descriptor, const fs::path& name) {
-  struct stat opened {};
-  struct stat named {};
+  struct stat opened{};
+  struct stat named{};
   return fstat(descriptor, &opened) == 0 && stat(name.c_str(), &named) == 0 &&
          opened.st_ino == named.st_ino;
 }

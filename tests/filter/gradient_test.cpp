@@ -66,8 +66,8 @@ BOOST_AUTO_TEST_CASE(with_every_threshold_objective_and_kind_of_filter) {
       for (const Objective objective :
            {Objective::elbo, Objective::squared_error, Objective::state_log_likelihood}) {
         for (const double threshold : {0.0, 0.8, 1.0}) {
-          BOOST_TEST_CONTEXT(method
-                             << ", " << proposal << ", " << int(objective) << ", " << threshold) {
+          BOOST_TEST_CONTEXT(method << ", " << proposal << ", " << int(objective) << ", "
+                                    << threshold) {
             Problem problem(
                 {.proposal = proposal, .settings = {11, 9, threshold, method, objective, 0.7}});
             problem.series.observations.flat(3) = problem.series.states.flat(5) = std::nan("");
@@ -87,8 +87,7 @@ BOOST_AUTO_TEST_CASE(in_two_dimensions_with_missing_components) {
                          .proposal = proposal,
                          .resampler = resampler,
                          .settings = {7, 9, 0.8}});
-        for (const std::size_t i : {0, 5, 8, 9})
-          problem.series.observations.flat(i) = std::nan("");
+        for (const std::size_t i : {0, 5, 8, 9}) problem.series.observations.flat(i) = std::nan("");
         check_differences(problem);
       }
     }
@@ -111,7 +110,8 @@ BOOST_AUTO_TEST_CASE(truncation_cuts_the_gradient_and_not_the_value) {
   // The proposal's offsets in the first window now get the gradient of that window alone, and
   // those in the last window lose nothing.
   cut.series.observations = {
-      {4, 1}, {cut.series.observations.storage().begin(), cut.series.observations.storage().begin() + 4}};
+      {4, 1},
+      {cut.series.observations.storage().begin(), cut.series.observations.storage().begin() + 4}};
   cut.series.states = {};
   const Evaluation first_window = cut.evaluate();
   const std::size_t offsets = cut.model.initial_parameters().size();

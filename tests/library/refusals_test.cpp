@@ -18,8 +18,8 @@ BOOST_AUTO_TEST_CASE(of_options) {
   check([](auto& o) { o.model.plugin = "./absent.so"; }, "options.model.plugin:", "absent.so");
   check([](auto& o) { o.model.plugin = static_cast<const placer_entry*>(nullptr); },
         "options.model.plugin:", "null");
-  check([](auto& o) { o.model.settings.emplace("observation", NAN); }, "options.model.observation:",
-        "nan");
+  check([](auto& o) { o.model.settings.emplace("observation", NAN); },
+        "options.model.observation:", "nan");
   check([](auto& o) { o.model.settings.emplace("noise", 1); }, "options.model.noise:", "");
   check([](auto& o) { o.model.learn = {"transitoin"}; }, "options.model.transitoin", "transition");
   check([](auto& o) { o.particles = 0; }, "options.particles:", "from 1");
@@ -62,7 +62,8 @@ BOOST_AUTO_TEST_CASE(of_data) {
     BOOST_TEST(refuses([&] { filter.exact(data); }, name, words), words);
     BOOST_TEST(refuses([&] { filter.infer(data); }, name, words), words);
   };
-  check({Array{{1.0, 2.0, 3.0}}, three}, "data.observations:", "(1, 3), and needs shape (steps, 1)");
+  check({Array{{1.0, 2.0, 3.0}}, three},
+        "data.observations:", "(1, 3), and needs shape (steps, 1)");
   check({Array(1.0), three}, "data.observations:", "one number");
   check({Array::from_shape({0, 1}), three}, "data.observations:", "shape (0, 1)");
   check({Array{1.0, HUGE_VAL, 3.0}, three}, "data.observations[1]:", "NaN where it is missing");

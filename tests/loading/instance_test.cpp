@@ -63,26 +63,17 @@ BOOST_AUTO_TEST_CASE(an_exception_names_the_plugin_and_the_operation) {
   check_refusal<RunError>([] { filter_with(Plugin(fixtures / "good/throwing.so")); },
                           {"throwing", "forward", "no such particle"});
   const Plugin unruly(fixtures / "good/unruly.so");
-  check_refusal<RunError>(
-      [&] {
-        return Instance(unruly, {{"fault", "exception"}});
-      },
-      {"'unruly'", "create", "out of luck"});
+  check_refusal<RunError>([&] { return Instance(unruly, {{"fault", "exception"}}); },
+                          {"'unruly'", "create", "out of luck"});
 }
 
 BOOST_AUTO_TEST_CASE(malformed_instances_are_refused) {
   const Plugin unruly(fixtures / "good/unruly.so");
   check_refusal<RunError>([&] { return Instance(unruly); }, {"'unruly'", "NULL"});
-  check_refusal<RunError>(
-      [&] {
-        return Instance(unruly, {{"fault", "no_table"}});
-      },
-      {"resampler table"});
-  check_refusal<RunError>(
-      [&] {
-        return Instance(unruly, {{"fault", "endless_message"}});
-      },
-      {std::string(512, 'x')});
+  check_refusal<RunError>([&] { return Instance(unruly, {{"fault", "no_table"}}); },
+                          {"resampler table"});
+  check_refusal<RunError>([&] { return Instance(unruly, {{"fault", "endless_message"}}); },
+                          {std::string(512, 'x')});
 }
 
 BOOST_AUTO_TEST_CASE(settings_and_dimensions_are_checked) {

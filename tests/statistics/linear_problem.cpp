@@ -130,8 +130,7 @@ Kalman::Kalman(const LinearProblem& problem) {
 std::ostream& operator<<(std::ostream& out, const Choice& choice) {
   out << choice.resampler;
   for (const auto& [name, value] : choice.options) out << ' ' << name << '=' << to_toml(value);
-  return out << ", " << choice.proposal << ", "
-             << choice.settings.method << ", threshold "
+  return out << ", " << choice.proposal << ", " << choice.settings.method << ", threshold "
              << choice.settings.ess_threshold << ", N " << choice.settings.particles;
 }
 

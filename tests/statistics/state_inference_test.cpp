@@ -24,13 +24,12 @@ std::vector<Inference> repeat_inference(const LinearProblem& problem, const Choi
 
 // With 39 degrees of freedom, 1,000 right estimates are all within 5 standard errors with
 // probability 0.99.
-void expect_moments(const std::vector<Inference>& runs, host::Moments Inference::*part,
+void expect_moments(const std::vector<Inference>& runs, host::Moments Inference::* part,
                     const std::vector<Gaussian>& exact) {
   const size_t width = exact[0].mean.size();
   BOOST_TEST_REQUIRE((runs[0].*part).mean.size() == exact.size() * width);
   for (size_t i = 0; i < exact.size() * width; ++i) {
-    const Estimate mean(
-        tabulate(repeats, [&](size_t r) { return (runs[r].*part).mean.flat(i); }));
+    const Estimate mean(tabulate(repeats, [&](size_t r) { return (runs[r].*part).mean.flat(i); }));
     const Estimate variance(
         tabulate(repeats, [&](size_t r) { return (runs[r].*part).variance.flat(i); }));
     const size_t k = i % width;

@@ -13,7 +13,8 @@ double microseconds(const std::function<void()>& call) {
   for (double& time : times) {
     const auto start = std::chrono::steady_clock::now();
     call();
-    time = std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count();
+    time =
+        std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count();
   }
   std::ranges::sort(times);
   return times[times.size() / 2];

@@ -4,9 +4,9 @@
 #include <charconv>
 
 #include "framework/common/signals.hpp"
+#include "framework/experiment/limits.hpp"
 #include "framework/running/mpi_launch.hpp"
 #include "framework/running/study.hpp"
-#include "framework/experiment/limits.hpp"
 #include "framework/running/threads.hpp"
 #include "tools/placer/command.hpp"
 #include "tools/placer/run_tables.hpp"

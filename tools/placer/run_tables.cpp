@@ -91,12 +91,10 @@ std::string runs_table(const std::vector<RunOutcome>& outcomes) {
   table.add_number("score ± se", [](auto& fit) {
     return fit.score_method == "exact" ? Number{} : Number{fit.score.mean, fit.score.se};
   });
-  table.add_number("held-out ELBO ± se", [](auto& fit) {
-    return Number{fit.held_out_elbo.mean, fit.held_out_elbo.se};
-  });
-  table.add_number("test ELBO ± se", [](auto& fit) {
-    return Number{fit.test_elbo.mean, fit.test_elbo.se};
-  });
+  table.add_number("held-out ELBO ± se",
+                   [](auto& fit) { return Number{fit.held_out_elbo.mean, fit.held_out_elbo.se}; });
+  table.add_number("test ELBO ± se",
+                   [](auto& fit) { return Number{fit.test_elbo.mean, fit.test_elbo.se}; });
   table.add_number("state RMSE", [](auto& fit) { return Number{fit.filtering_rmse}; });
   table.add_text("epochs", true, [](auto& run) {
     return run.planned_epochs > 0 ? std::to_string(run.epochs) : "";

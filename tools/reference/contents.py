@@ -103,4 +103,10 @@ PAGES = [
             "Scratch memory": "core/pool.hpp",
         },
     ),
+    Page(
+        "library.md",
+        "The library",
+        "framework/library/include/placer",
+        {"Filters in memory": "filter.hpp", "Whole studies": "study.hpp"},
+    ),
 ]

@@ -67,17 +67,12 @@ concept DrawsAncestors = requires(const P& plugin, const Vector<double>& weights
   plugin.draw(weights, random);
 };
 template <class P>
-concept WorksOnBlocks = requires(const P& plugin, const placer_resample_call& call) {
-  plugin.forward(call);
-};
+concept WorksOnBlocks =
+    requires(const P& plugin, const placer_resample_call& call) { plugin.forward(call); };
 template <class P>
-concept HasOwnAdjoint = requires(const P& plugin) {
-  plugin.saved_size(size_t{1});
-};
+concept HasOwnAdjoint = requires(const P& plugin) { plugin.saved_size(size_t{1}); };
 template <class P>
-concept StatesScratch = requires(const P& plugin) {
-  plugin.scratch_size(size_t{1});
-};
+concept StatesScratch = requires(const P& plugin) { plugin.scratch_size(size_t{1}); };
 
 struct ResamplerBinding {
   static constexpr std::uint32_t kind = PLACER_RESAMPLER;

@@ -10,6 +10,7 @@
 
 namespace placer {
 
+// The flags of `placer run`.
 struct StudyOptions {
   std::vector<std::string> set;                    // each KEY=VALUE, as for --set
   std::vector<std::filesystem::path> plugin_path;  // beside the bundled plugins
@@ -22,28 +23,28 @@ struct StudyOptions {
 
 // One run. The members mean what the keys of `placer run --json` do; what is not known is NaN.
 struct StudyRun {
-  static constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+  static constexpr double unknown = std::numeric_limits<double>::quiet_NaN();  // NaN
 
   // Numbers by rows. An empty shape is one number.
   struct Array {
-    std::vector<std::size_t> shape;
-    std::vector<double> values;
+    std::vector<std::size_t> shape;  // the extent of each axis
+    std::vector<double> values;      // by rows
   };
   using Arrays = std::map<std::string, Array>;  // by full name, such as "model.phi"
 
-  std::filesystem::path file;
-  std::string label;  // the variant and the swept values
-  bool finished = false;
-  std::string message;  // why it failed or ended early
-  double elbo = unknown;
-  double elbo_se = unknown;
-  double exact_log_likelihood = unknown;
-  double score = unknown;
-  Arrays parameters;
-  Arrays gradient;
-  Arrays gradient_sd;
-  Arrays exact_gradient;
-  std::string json;  // the run's whole object in `placer run --json`
+  std::filesystem::path file;             // the run file
+  std::string label;                      // the variant and the swept values
+  bool finished = false;                  // it neither failed nor was stopped
+  std::string message;                    // why it failed or ended early
+  double elbo = unknown;                  // the mean log-likelihood estimate
+  double elbo_se = unknown;               // its standard error
+  double exact_log_likelihood = unknown;  // where the model has one
+  double score = unknown;                 // the fit by a measure that all methods share
+  Arrays parameters;                      // the final values
+  Arrays gradient;                        // the mean over the batch
+  Arrays gradient_sd;                     // of one filter
+  Arrays exact_gradient;                  // of the exact log-likelihood
+  std::string json;                       // the run's whole object in `placer run --json`
 };
 
 // `source` is an experiment file, or a run file to repeat. Bad input throws std::invalid_argument

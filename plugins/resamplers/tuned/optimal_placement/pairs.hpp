@@ -55,13 +55,12 @@ class PairRows {
 
   // Of each block of 2 x 2 numbers; its own inverse.
   static Pair transpose(Pair pair) {
-    return [&]<size_t... I>(std::index_sequence<I...>)->Pair {
+    return [&]<size_t... I>(std::index_sequence<I...>) -> Pair {
       const Register a = pair.first.data;
       const Register b = pair.second.data;
       return {__builtin_shufflevector(a, b, (I % 2 == 0 ? I : I - 1 + simd::width)...),
               __builtin_shufflevector(a, b, (I % 2 == 0 ? I + 1 : I + simd::width)...)};
-    }
-    (std::make_index_sequence<simd::width>());
+    }(std::make_index_sequence<simd::width>());
   }
 
   template <size_t Count, class Index>
@@ -75,8 +74,7 @@ class PairRows {
       return [&]<size_t... I>(std::index_sequence<I...>) {
         return __builtin_shufflevector(collect<half>(from, starts),
                                        collect<half>(from + half, starts + half), I...);
-      }
-      (std::make_index_sequence<Count>());
+      }(std::make_index_sequence<Count>());
     }
   }
 
@@ -90,8 +88,7 @@ class PairRows {
         spread<half>(to, starts, __builtin_shufflevector(numbers, numbers, I...));
         spread<half>(to + half, starts + half,
                      __builtin_shufflevector(numbers, numbers, (I + half)...));
-      }
-      (std::make_index_sequence<half>());
+      }(std::make_index_sequence<half>());
     }
   }
 

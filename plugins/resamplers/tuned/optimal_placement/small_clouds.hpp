@@ -172,8 +172,8 @@ class SmallClouds {
     Pair next = suffixes.gather(first_targets + i);
     Shares<Pack> above{next.first, zero, zero};
     Pack by_later_knots = zero;
-    const auto finish_knot = [&, n = n_, order = order_, out = particles_, weights =
-                              weights_ ](const Shares<Pack>& below) __attribute__((always_inline)) {
+    const auto finish_knot = [&, n = n_, order = order_, out = particles_, weights = weights_](
+                                 const Shares<Pack>& below) __attribute__((always_inline)) {
       const Pack by_knot = by_cdf(below, above, static_cast<double>(n));
       const Pack by_weight = by_later_knots + 0.5 * by_knot;
       out.scatter(order + i, {below.upper + above.lower, by_weight * simd::load(weights + i)});

@@ -75,22 +75,22 @@ enum {
 enum {
   PLACER_CPU_FEATURES = 0
 #ifdef __SSE4_2__
-                        | PLACER_CPU_SSE4_2
+  | PLACER_CPU_SSE4_2
 #endif
 #ifdef __AVX__
-                        | PLACER_CPU_AVX
+  | PLACER_CPU_AVX
 #endif
 #ifdef __AVX2__
-                        | PLACER_CPU_AVX2
+  | PLACER_CPU_AVX2
 #endif
 #ifdef __FMA__
-                        | PLACER_CPU_FMA
+  | PLACER_CPU_FMA
 #endif
 #ifdef __AVX512F__
-                        | PLACER_CPU_AVX512F
+  | PLACER_CPU_AVX512F
 #endif
 #ifdef __ARM_FEATURE_SVE
-                        | PLACER_CPU_SVE
+  | PLACER_CPU_SVE
 #endif
 };
 
