@@ -16,9 +16,9 @@ struct Value {
   std::vector<size_t> shape;    // empty for one number
   std::vector<double> numbers;  // by rows; empty for text, and if there is no value
   bool given = false;           // the user wrote it
-  // The resampler that `text` names, if the setting takes one, and the parameters for its calls.
+  // The resampler that `text` names, if the setting takes one.
   const placer_instance* resampler = nullptr;
-  const double* resampler_parameters = nullptr;
+  const double* resampler_parameters = nullptr;  // for its calls
 };
 
 namespace detail {

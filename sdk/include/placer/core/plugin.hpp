@@ -43,12 +43,11 @@ inline constexpr std::uint64_t fixed_random_numbers = PLACER_FIXED_RANDOM_NUMBER
 inline constexpr std::uint64_t discounted_gradient = PLACER_DISCOUNTED_GRADIENT;
 }  // namespace trait
 
-// What a plugin's gradient is: absent, the derivative at fixed random numbers (pathwise), or right
-// on average (surrogate).
+// What a plugin's gradient is.
 enum class Gradient : std::uint32_t {
-  none = PLACER_GRADIENT_NONE,
-  pathwise = PLACER_GRADIENT_PATHWISE,
-  surrogate = PLACER_GRADIENT_SURROGATE
+  none = PLACER_GRADIENT_NONE,           // absent
+  pathwise = PLACER_GRADIENT_PATHWISE,   // the derivative at fixed random numbers
+  surrogate = PLACER_GRADIENT_SURROGATE  // right on average
 };
 
 // Every plugin has a `static constexpr About about`.
@@ -66,8 +65,8 @@ struct About {
 
 // Closed for an option, open for a parameter.
 struct Range {
-  double lower = -infinity;
-  double upper = infinity;
+  double lower = -infinity;  // the least value
+  double upper = infinity;   // the greatest
 };
 // Above 0.
 inline constexpr Range positive{std::numeric_limits<double>::min(), infinity};
@@ -123,6 +122,7 @@ const P& plugin_of(const placer_instance* instance) {
 // that the plugin is shared between threads, and must not change.
 class Plugin {
  public:
+  // The host makes one for each instance.
   Plugin();
   Plugin(const Plugin&) = delete;
   Plugin& operator=(const Plugin&) = delete;
