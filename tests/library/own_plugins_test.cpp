@@ -42,14 +42,14 @@ ParticleFilter boxed_filter() {
                          .batch = 400});
 }
 
+}  // namespace
+
 struct Hook {
   Hook() = default;
   Hook(const Hook&) = delete;
   Hook& operator=(const Hook&) = delete;
   ~Hook() { at_each_step = nullptr; }
 };
-
-}  // namespace
 
 BOOST_AUTO_TEST_SUITE(own_plugins)
 

@@ -37,7 +37,7 @@ BOOST_AUTO_TEST_CASE(of_parameters_change_nothing) {
   ParticleFilter filter(plane_options());
   const Array before = filter.unconstrained();
   const auto check = [&](const std::string& name, const Array& value, const char* words) {
-    const Parameters given{{"model.control", Array{{5.0}, {5.0}}}, {name, value}};
+    const Parameters given{{"model.control", column({5.0, 5.0})}, {name, value}};
     const std::string argument = "parameters[\"" + name + "\"]";
     BOOST_TEST(refuses([&] { filter.set_parameters(given); }, argument, words), words);
     BOOST_TEST(refuses([&] { filter.unconstrain(given); }, argument, words), words);

@@ -7,6 +7,8 @@
 
 namespace placer::test {
 
+inline Array column(Array numbers) { return numbers.reshape({-1, 1}); }
+
 inline FilterOptions scalar_options() {
   return {.model = {"linear_gaussian",
                     {{"transition", 0.8}, {"transition_cov", 0.5}, {"initial_cov", 2}},
@@ -21,7 +23,7 @@ inline FilterOptions plane_options() {
   return {.model = {"linear_gaussian",
                     {{"transition", Array{{0.7, 0.2}, {-0.3, 0.5}}},
                      {"observation", Array{{1.0, 0.5}}},
-                     {"control", Array{{1.0}, {-2.0}}},
+                     {"control", column({1.0, -2.0})},
                      {"initial_cov", 1},
                      {"transition_cov", Array{{1.0, 0.3}, {0.3, 0.5}}}},
                     {"transition", "transition_cov"}},
