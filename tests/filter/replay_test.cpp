@@ -28,7 +28,7 @@ BOOST_AUTO_TEST_SUITE(replay)
 BOOST_AUTO_TEST_CASE(threads_change_no_bit) {
   for (const char* resampler :
        {"optimal_placement", "systematic", "multinomial", "stop_gradient"}) {
-    for (const FilterSettings settings : {FilterSettings{50, 21, 0.9}, FilterSettings{70001, 2}}) {
+    for (const FilterSettings& settings : {FilterSettings{50, 21, 0.9}, FilterSettings{70001, 2}}) {
       const Problem problem({.model = "stochastic_volatility",
                              .resampler = resampler,
                              .steps = 4,

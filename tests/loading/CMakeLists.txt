@@ -38,7 +38,7 @@ set_target_properties(fixture_throwing PROPERTIES
   OUTPUT_NAME throwing LIBRARY_OUTPUT_DIRECTORY "${fixtures}/good")
 add_dependencies(loading_fixtures fixture_throwing)
 
-placer_add_test(loading placer_loading)
+placer_add_test(loading placer_filter placer_loading)
 target_compile_definitions(test_loading PRIVATE LOADING_FIXTURES="${fixtures}")
 placer_add_command_tests(loading)
 
