@@ -2,6 +2,9 @@
 
 #include <tbb/task_arena.h>
 
+#include <algorithm>
+#include <cstdint>
+
 #include "framework/common/memory.hpp"
 #include "framework/running/serial_blas.hpp"
 #include "framework/running/threads.hpp"
@@ -29,7 +32,8 @@ struct Machine::Arena : tbb::task_arena {
 Machine::Machine(Recipe given, std::size_t threads)
     : recipe(std::move(given)),
       parts(compose(recipe)),
-      threads_(threads != 0 ? threads : default_threads(nullptr)),
+      threads_(
+          threads == 1 ? 1 : std::min(threads != 0 ? threads : SIZE_MAX, default_threads(nullptr))),
       uses_blas_(links_to_blas(recipe.model.plugin.path()) ||
                  links_to_blas(recipe.proposal.plugin.path()) ||
                  links_to_blas(recipe.resampler.plugin.path())),

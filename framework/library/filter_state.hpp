@@ -10,7 +10,7 @@ namespace placer::host {
 // The plugins of a `ParticleFilter`, and the threads that run them.
 class Machine {
  public:
-  // 0 threads: one for each core.
+  // 0 threads, or too many: one for each core.
   Machine(Recipe given, std::size_t threads);
   ~Machine();
 

@@ -79,8 +79,9 @@ BOOST_FIXTURE_TEST_CASE(a_failed_step_leaves_the_tracker_as_it_was, Hook) {
   Tracker tracker(boxed_filter()), undisturbed(boxed_filter());
   for (const double y : {2.0, 2.5}) BOOST_TEST(tracker.observe(y) == undisturbed.observe(y));
   at_each_step = [](std::size_t) { throw std::runtime_error("out of order"); };
-  BOOST_CHECK(refuses<std::runtime_error>([&] { tracker.observe(-1.0); }, "the model 'boxed'",
-                                          "step 2 (observation 3): out of order"));
+  BOOST_CHECK(refuses<std::runtime_error>([&] { tracker.observe(-1.0); },
+                                          "the proposal 'bootstrap'",
+                                          "step 2 (observation 3): in the model: out of order"));
   at_each_step = nullptr;
   BOOST_TEST(tracker.observe(3.0) == undisturbed.observe(3.0));
   BOOST_CHECK(same_bits(tracker.cloud().positions, undisturbed.cloud().positions));

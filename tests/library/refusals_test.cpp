@@ -23,8 +23,7 @@ BOOST_AUTO_TEST_CASE(of_options) {
   check([](auto& o) { o.model.settings.emplace("noise", 1); }, "options.model.noise:", "");
   check([](auto& o) { o.model.learn = {"transitoin"}; }, "options.model.transitoin", "transition");
   check([](auto& o) { o.particles = 0; }, "options.particles:", "from 1");
-  check([](auto& o) { o.particles = 1'000'000'000, o.batch = 8, o.threads = 64; },
-        "options.particles:", "memory");
+  check([](auto& o) { o.particles = 1'000'000'000; }, "options.particles:", "memory");
   check([](auto& o) { o.batch = 0; }, "options.batch:", "from 1");
   check([](auto& o) { o.ess_threshold = NAN; }, "options.ess_threshold:", "0 to 1");
   check([](auto& o) { o.method = "marginl"; }, "options.method:", "marginal");

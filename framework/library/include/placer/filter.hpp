@@ -78,7 +78,7 @@ struct FilterOptions {
   std::size_t steps = 1;   // Of the longest series, for a plugin with parameters for each step.
   std::uint64_t seed = 0;  // Of random initial values, such as a network's weights.
 
-  std::size_t threads = 1;  // For each call; 0: one for each core. No result depends on it.
+  std::size_t threads = 1;  // At most, for a call; 0: one for each core. No result depends on it.
   std::vector<std::filesystem::path> plugin_path;  // Searched beside the bundled plugins.
 };
 
