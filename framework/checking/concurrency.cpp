@@ -15,7 +15,7 @@ namespace {
 class Interruptions {
  public:
   Interruptions() {
-    struct sigaction action {};
+    struct sigaction action{};
     action.sa_handler = interrupt;
     action.sa_flags = SA_RESTART;
     sigaction(SIGALRM, &action, nullptr);

@@ -131,9 +131,7 @@ BOOST_AUTO_TEST_CASE(carried_parameters_beat_the_file_and_yield_to_assignments) 
   BOOST_TEST(plan_with_carried({"model.parameters_from=fit.h5", proposal}).keys.at("proposal.mu") ==
              "0");
   check_refusal(
-      [] {
-        plan_with_carried({"parameters_from=fit.h5", "model.plugin=stochastic_volatility"});
-      },
+      [] { plan_with_carried({"parameters_from=fit.h5", "model.plugin=stochastic_volatility"}); },
       {"fit.h5", "'linear_gaussian'"});
 }
 

@@ -55,8 +55,6 @@ struct Equation {
 };
 
 template <class Tag>
-concept HasKernel = requires(const Equation& equation) {
-  equation.covers(Tag());
-};
+concept HasKernel = requires(const Equation& equation) { equation.covers(Tag()); };
 
 }  // namespace placer::linear

@@ -103,7 +103,6 @@ static inline placer_status run_backward(const placer_instance* self, const plac
     (void)error;                                                                             \
     return run_backward(self, call, adjoint, name, noise, rows);                             \
   }
-#define OPERATION(name) \
-  { name##_forward, name##_backward }
+#define OPERATION(name) {name##_forward, name##_backward}
 
 #endif

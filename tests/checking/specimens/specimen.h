@@ -31,15 +31,20 @@ typedef struct Specimen {
 static const placer_description about;
 static void configure(Specimen* self, const placer_setup* setup);
 
-#define TEXT_OPTION(name, fallback)                                                    \
-  &(const placer_setting) {                                                            \
-    sizeof(placer_setting), name, "", PLACER_TEXT, PLACER_OPTION, 0, 0, NULL, fallback \
-  }
-#define PARAMETER(name, initial, lower, upper)                                                 \
-  &(const placer_setting) {                                                                    \
-    sizeof(placer_setting), name, "", PLACER_NUMBER, PLACER_BOUNDED, lower, upper, NULL, NULL, \
-        initial                                                                                \
-  }
+#define TEXT_OPTION(name, fallback) \
+  &(const placer_setting){          \
+      sizeof(placer_setting), name, "", PLACER_TEXT, PLACER_OPTION, 0, 0, NULL, fallback}
+#define PARAMETER(name, initial, lower, upper)    \
+  &(const placer_setting){sizeof(placer_setting), \
+                          name,                   \
+                          "",                     \
+                          PLACER_NUMBER,          \
+                          PLACER_BOUNDED,         \
+                          lower,                  \
+                          upper,                  \
+                          NULL,                   \
+                          NULL,                   \
+                          initial}
 #define SETTINGS(list) .setting_count = sizeof(list) / sizeof((list)[0]), .settings = (list)
 
 static inline const Specimen* specimen(const placer_instance* self) { return self->data; }
