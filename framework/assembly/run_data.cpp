@@ -84,8 +84,9 @@ RunData simulate_run_data(const SimulationPlan& simulation, const Document& docu
   RunData data;
   for (std::size_t i = 0; i < simulation.steps.size(); ++i) {
     if (stop_requested()) throw Stopped();
-    Series series = simulate(model.component(), model.initial_parameters(), simulation.steps[i],
-                             simulated_controls(simulation, i), {simulation.seed, 0, i});
+    Series series =
+        simulate(model.component(), model.initial_parameters(), simulation.steps[i],
+                 {.controls = simulated_controls(simulation, i)}, {simulation.seed, 0, i});
     if (simulation.steps.size() > 1) series.name = std::to_string(i + 1);
     data.series.push_back(std::move(series));
   }

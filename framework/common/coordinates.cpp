@@ -14,9 +14,19 @@ Coordinates read_coordinates(const placer_instance& model,
   Coordinates coordinates;
   for (std::size_t k = 0; k < count; ++k) {
     const placer_coordinate* const entry = (table->*list)[k];
-    if (entry == nullptr || (entry->properties & PLACER_ANGLE) == 0) continue;
-    coordinates.angles.resize(count);
-    coordinates.angles[k] = 1;
+    if (entry == nullptr) continue;
+    const auto mark = [&](std::uint64_t property, std::vector<std::size_t>& marks) {
+      if ((entry->properties & property) == 0) return;
+      marks.resize(count);
+      marks[k] = 1;
+    };
+    mark(PLACER_ANGLE, coordinates.angles);
+    mark(PLACER_DISCRETE, coordinates.discrete);
+    mark(PLACER_NOT_DISCRETE, coordinates.not_discrete);
+    mark(PLACER_NON_NEGATIVE, coordinates.non_negative);
+    if (entry->name == nullptr) continue;
+    coordinates.names.resize(count);
+    coordinates.names[k] = entry->name;
   }
   return coordinates;
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <string>
 #include <vector>
 
 namespace placer::host {
@@ -17,8 +18,14 @@ inline double nearest_turn(double angle, double reference) {
 }
 
 struct Coordinates {
-  std::vector<std::size_t> angles;  // for each coordinate 1 or 0; empty if none is an angle
+  // For each coordinate 1 or 0; empty if none is.
+  std::vector<std::size_t> angles, discrete, not_discrete, non_negative;
+  std::vector<std::string> names;  // "" where the model gives none; empty if it names none at all
 
+  bool is_discrete(std::size_t k) const { return k < discrete.size() && discrete[k] != 0; }
+  bool is_non_negative(std::size_t k) const {
+    return k < non_negative.size() && non_negative[k] != 0;
+  }
   bool is_angle(std::size_t k) const { return k < angles.size() && angles[k] != 0; }
   // a - b in coordinate k; for an angle, the shorter way round.
   double difference(std::size_t k, double a, double b) const {

@@ -27,6 +27,10 @@ struct Inference {
   Moments forecast_observation;
   Moments smoothing;  // steps x state: x_t given all observations
 
+  // steps x observation: the probability that y_t, given y_0..y_{t-1}, lies below what was seen,
+  // with ties broken at random. It is uniform if the model is right. NaN where y_t is missing.
+  Tensor predictive_rank;
+
   std::vector<double> effective_sample_size;
   std::vector<double> increments;  // of the log-likelihood
   std::vector<double> resampled;   // 1 if the cloud of this step was resampled, else 0

@@ -4,11 +4,11 @@
 #include <optional>
 #include <string_view>
 
+#include "framework/common/series.hpp"
 #include "framework/data/source.hpp"
 
 namespace placer::host::readers {
 
-constexpr double day_seconds = 86400;
 constexpr double mean_year_days = 365.2425;
 constexpr double furthest_date = 2.5e11;  // on either side of 1970
 

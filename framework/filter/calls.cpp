@@ -100,7 +100,10 @@ placer_call StepData::call(const placer_block& block, std::size_t step, const do
       .parameters = parameters,
       .observation = observation(step),
       .previous_observation = observation(step - 1),
-      .control = series_.controls.data() + std::min(step - first, steps - 1) * dimensions_.control};
+      .control = series_.controls.data() + std::min(step - first, steps - 1) * dimensions_.control,
+      .time = series_.time(step),
+      .dt = series_.dt(step),
+      .covariates = series_.covariate_table()};
 }
 
 bool StepData::observed(std::size_t step) const {

@@ -1,8 +1,10 @@
 // The plugins' operations, with failures turned into exceptions that name the culprit.
 #pragma once
 
+#include <optional>
 #include <string_view>
 
+#include "framework/common/host_call.hpp"
 #include "framework/filter/filter.hpp"
 
 namespace placer::host {
@@ -41,14 +43,19 @@ struct Operation {
   const Part* part = nullptr;
   const char* name = "";
   placer_operation functions{};
+  const placer_proposal* proposal = nullptr;  // the table, if it is a proposal's
 
   explicit operator bool() const { return functions.forward != nullptr; }
   void forward(const placer_call& call) const {
+    std::optional<HostCall> in_progress;
+    if (proposal != nullptr) in_progress.emplace(*proposal, call, nullptr);
     part->attempt(name, call.step, [&](placer_error* error) {
       return functions.forward(part->component.instance, &call, error);
     });
   }
   void backward(const placer_call& call, const placer_adjoint& adjoint) const {
+    std::optional<HostCall> in_progress;
+    if (proposal != nullptr) in_progress.emplace(*proposal, call, &adjoint);
     part->attempt(name, call.step, [&](placer_error* error) {
       return functions.backward(part->component.instance, &call, &adjoint, error);
     });

@@ -11,13 +11,13 @@
 namespace placer::host {
 
 Series simulate(const Component& model, std::span<const double> parameters, std::size_t steps,
-                const Tensor& controls, const RandomKey& key) {
+                Series inputs, const RandomKey& key) {
   const Part part{"model", model};
   const ModelCalls calls(part);
   const placer_dimensions& dimensions = calls.table.dimensions;
-  Series series{.observations = Tensor::filled({steps, dimensions.observation}),
-                .controls = controls,
-                .states = Tensor::filled({steps, dimensions.state})};
+  Series series = std::move(inputs);
+  series.observations = Tensor::filled({steps, dimensions.observation});
+  series.states = Tensor::filled({steps, dimensions.state});
   const StepData data(part, dimensions, series);
   const placer_block block = make_block(1, 1);
   const Buffer noise(std::max(calls.table.transition_noise, calls.table.observation_noise) *
@@ -67,8 +67,10 @@ std::optional<ExactLikelihood> exact_likelihood(const Component& model,
   const auto* const exact = part.find<placer_exact>(PLACER_EXACT_ID);
   if (exact == nullptr || exact->log_likelihood == nullptr) return std::nullopt;
   const StepData checked(part, ModelCalls(part).table.dimensions, series);
-  const placer_series data{sizeof(placer_series), series.steps(), series.observations.data(),
-                           series.controls.data()};
+  std::vector<double> times(series.steps());
+  for (std::size_t step = 0; step < times.size(); ++step) times[step] = series.time(step);
+  const placer_series data{sizeof(placer_series),  series.steps(), series.observations.data(),
+                           series.controls.data(), times.data(),   series.covariate_table()};
   ExactLikelihood result{.gradient =
                              std::vector<double>(gradient ? parameter_size(*model.instance) : 0)};
   part.attempt("log_likelihood", no_step, [&](placer_error* error) {

@@ -7,9 +7,10 @@
 
 namespace placer::host {
 
-// Draws states and observations. `controls` is steps x control, or empty.
+// Returns `inputs`, which brings any controls, times and covariates, with new states and
+// observations.
 Series simulate(const Component& model, std::span<const double> parameters, std::size_t steps,
-                const Tensor& controls, const RandomKey& key);
+                Series inputs, const RandomKey& key);
 
 struct ExactLikelihood {
   double log_likelihood = 0;

@@ -52,9 +52,9 @@ Filter::Engine::Engine(Component model_component, Component proposal_component,
       model(model_part),
       proposal(required_table<placer_proposal>(proposal_part, PLACER_PROPOSAL_ID)),
       resampler(required_table<placer_resampler>(resampler_part, PLACER_RESAMPLER_ID)),
-      propose{&proposal_part, "sample", proposal.sample},
-      proposal_density{&proposal_part, "density", proposal.density},
-      look_ahead{&proposal_part, "look_ahead", proposal.look_ahead},
+      propose{&proposal_part, "sample", proposal.sample, &proposal},
+      proposal_density{&proposal_part, "density", proposal.density, &proposal},
+      look_ahead{&proposal_part, "look_ahead", proposal.look_ahead, &proposal},
       guided(!proposal_part.has(PLACER_BOOTSTRAP)),
       proposal_offset(parameter_size(*model_part.component.instance)),
       resampler_offset(proposal_offset + parameter_size(*proposal_part.component.instance)),
@@ -76,7 +76,7 @@ Filter::Engine::Engine(Component model_component, Component proposal_component,
                     "singular?); use the bootstrap proposal",
                     proposal_part.title(), model_part.title()));
   }
-  differentiated = {&propose, &model.observation_density,
+  differentiated = {&model.observation_density, &propose,
                     guided ? &model.transition_density : &model.transition_sample};
   for (const Operation* operation : method.check(*this)) differentiated.push_back(operation);
   if (model_part.component.learned || proposal_part.component.learned ||

@@ -49,6 +49,8 @@ struct Step : StepResult {
   // Backwards: adjoints
   double by_increment = 0;
   double by_correction = 0;
+  // Of the log-probability of the move's discrete draws, unless that is `rows.by_log_weights`.
+  const double* by_score = nullptr;
   ByLane by_log_sum{};  // of the new weights' sum, before they were normalised
 };
 

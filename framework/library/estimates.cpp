@@ -144,7 +144,7 @@ TimeSeries ParticleFilter::simulate(std::size_t steps, std::uint64_t seed,
   host::Series series;
   state_->machine->run("controls", [&] {
     series = host::simulate(state_->machine->parts.model.component(), model_parameters(*state_),
-                            steps, given, {seed, 0, 0});
+                            steps, {.controls = given}, {seed, 0, 0});
   });
   return {public_array(series.observations), controls, public_array(series.states)};
 }

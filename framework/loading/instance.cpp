@@ -9,6 +9,7 @@
 #include "framework/loading/covariance.hpp"
 #include "framework/loading/guarded_call.hpp"
 #include "framework/loading/instance_check.hpp"
+#include "framework/loading/relay.hpp"
 #include "framework/services/random.hpp"
 
 namespace placer::host {
@@ -112,7 +113,8 @@ placer_value abi_value(const Setting& setting, const Values& values, const Setup
 }
 
 OwnedInstance call_create(const Plugin& plugin, const Values& values, const Setup& setup,
-                          const placer_dimensions& dimensions, const NamedResamplers& resamplers) {
+                          const placer_dimensions& dimensions, const NamedResamplers& resamplers,
+                          const placer_instance* model) {
   const Description& description = plugin.description();
   std::vector<placer_value> abi_values;
   std::vector<const placer_value*> pointers;
@@ -124,16 +126,15 @@ OwnedInstance call_create(const Plugin& plugin, const Values& values, const Setu
   // The kind stands in for the step, so that two networks of one run do not start alike.
   const RandomSource random({.seed = setup.seed}, Purpose::initial_values,
                             static_cast<std::size_t>(description.kind));
-  const placer_setup abi_setup{
-      .size = sizeof(placer_setup),
-      .value_count = pointers.size(),
-      .values = pointers.data(),
-      .dimensions = dimensions,
-      .steps = setup.steps,
-      .particles = setup.particles,
-      .learned_count = setup.learned_count,
-      .model = description.kind == Kind::proposal && setup.model ? setup.model->abi() : nullptr,
-      .random = random.abi()};
+  const placer_setup abi_setup{.size = sizeof(placer_setup),
+                               .value_count = pointers.size(),
+                               .values = pointers.data(),
+                               .dimensions = dimensions,
+                               .steps = setup.steps,
+                               .particles = setup.particles,
+                               .learned_count = setup.learned_count,
+                               .model = model,
+                               .random = random.abi()};
 
   const placer_instance* instance = nullptr;
   const CallOutcome outcome = guarded_call(
@@ -173,6 +174,7 @@ InstanceParameter read_parameter(const placer_parameter& raw, const Description&
 struct Instance::State {
   Plugin plugin;
   std::optional<Instance> model;
+  std::shared_ptr<const placer_instance> relay;  // a proposal's way to the model
   NamedResamplers resamplers;
   OwnedInstance instance{nullptr, nullptr};
   placer_dimensions dimensions{};
@@ -193,7 +195,9 @@ Instance::Instance(const Plugin& plugin, const Values& values, const Setup& setu
   check_dimension(description, state->dimensions.state);
 
   state->resamplers = create_named_resamplers(description, values, setup, state->dimensions);
-  state->instance = call_create(plugin, values, setup, state->dimensions, state->resamplers);
+  if (description.kind == Kind::proposal) state->relay = relay_to(*setup.model->abi());
+  state->instance =
+      call_create(plugin, values, setup, state->dimensions, state->resamplers, state->relay.get());
   if (const auto fault = instance_fault(*abi(), description)) throw_malformed(description, *fault);
   if (description.kind == Kind::model) {
     state->dimensions = table<placer_model>(PLACER_MODEL_ID)->dimensions;

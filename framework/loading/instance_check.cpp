@@ -32,13 +32,21 @@ bool coordinates_are_whole(const placer_instance& instance) {
   if (table->size < PLACER_SIZE_THROUGH(placer_coordinates, observation)) return false;
   const auto is_whole = [](const placer_coordinate* const* list, std::size_t count) {
     return !list || std::all_of(list, list + count, [](const placer_coordinate* entry) {
-      return !entry || entry->size >= PLACER_SIZE_THROUGH(placer_coordinate, properties);
+      return !entry || entry->size >= PLACER_SIZE_THROUGH(placer_coordinate, name);
     });
   };
   const placer_dimensions& dimensions =
       static_cast<const placer_model*>(instance.find(&instance, PLACER_MODEL_ID))->dimensions;
   return is_whole(table->state, dimensions.state) &&
          is_whole(table->observation, dimensions.observation);
+}
+
+bool timing_is_whole(const placer_instance& instance) {
+  const auto* table = static_cast<const placer_timing*>(instance.find(&instance, PLACER_TIMING_ID));
+  if (!table) return true;
+  if (table->size < PLACER_SIZE_THROUGH(placer_timing, typical_covariates)) return false;
+  return table->typical_dt > 0 &&
+         (table->covariate_count == 0 || (table->covariate_names && table->typical_covariates));
 }
 
 bool proposal_is_whole(const placer_instance& instance) {
@@ -84,6 +92,10 @@ std::optional<std::string> instance_fault(const placer_instance& instance,
   }
   if (description.kind == Kind::model && !coordinates_are_whole(instance)) {
     return "its table " PLACER_COORDINATES_ID ", or an entry of it, is too short; set each `size`";
+  }
+  if (description.kind == Kind::model && !timing_is_whole(instance)) {
+    return "its table " PLACER_TIMING_ID
+           " is too short, lacks a list, or has no positive `typical_dt`";
   }
   if (instance.parameter_count > 0 && !instance.parameters) return "`parameters` is NULL";
   std::set<std::string> seen;

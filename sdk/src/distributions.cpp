@@ -93,6 +93,13 @@ Real Poisson::log_density(Real count) const {
   return select(!is_count || overflow, log_of_zero, power - rate_ - log_gamma(count + 1));
 }
 
+Real Bernoulli::sample(Real noise) const {
+  const Condition one = normal_cdf(-noise) < mean();
+  if (detail::Frame::wants_score())
+    detail::Frame::current().score += select(one, log_one_, log_zero_);
+  return one.truth;
+}
+
 Real Bernoulli::log_density(Real x) const {
   return select(x == 1, log_one_, select(x == 0, log_zero_, log_of_zero));
 }

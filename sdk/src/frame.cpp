@@ -41,6 +41,11 @@ Frame& Frame::current() {
   return *frame;
 }
 
+bool Frame::wants_score() {
+  const Frame* const frame = innermost_frame;
+  return frame != nullptr && frame->adjoint != nullptr && frame->adjoint->score != nullptr;
+}
+
 double* Frame::zeros(size_t how_many) {
   double* const result = numbers(how_many);
   std::fill_n(result, how_many, 0.0);

@@ -16,6 +16,7 @@ void throw_unless_ok(placer_status status, const placer_error& error) {
 struct LinkedCall {
   size_t previous_rows, state_rows;
   bool density;
+  bool scored;  // a last row of output stands for the score of the model's draws
 
   placer_call make(const RowCall& rows) const {
     placer_call call = detail::Frame::current().call;
@@ -35,7 +36,8 @@ struct LinkedCall {
             .log_density = density ? rows.by_outputs.data : nullptr,
             .previous = wanted && previous_rows != 0 ? rows.by_inputs[0] : nullptr,
             .state = wanted && state_rows != 0 ? rows.by_inputs[previous_rows] : nullptr,
-            .model_parameters = detail::Frame::current().adjoint->model_parameters};
+            .model_parameters = detail::Frame::current().adjoint->model_parameters,
+            .score = scored ? rows.by_outputs[rows.by_outputs.rows - 1] : nullptr};
   }
 };
 
@@ -101,15 +103,24 @@ State ModelLink::apply(const placer_operation& operation, const State& previous,
   State inputs = previous;
   inputs.insert(inputs.end(), state.begin(), state.end());
   inputs.insert(inputs.end(), noise.begin(), noise.end());
-  const LinkedCall linked{previous.size(), state.size(), value_rows == 0};
+  const LinkedCall linked{previous.size(), state.size(), value_rows == 0,
+                          !noise.empty() && detail::Frame::wants_score()};
   const placer_adjoint* const adjoint = detail::Frame::current().adjoint;
-  return on_rows(
-      inputs, std::max<size_t>(value_rows, 1),
+  State outputs = on_rows(
+      inputs, std::max<size_t>(value_rows, 1) + (linked.scored ? 1 : 0),
       adjoint != nullptr && adjoint->model_parameters != nullptr,
-      [&](const RowCall& rows) { forward(operation, linked.make(with_one_stride(rows))); },
+      [&](const RowCall& rows) {
+        forward(operation, linked.make(with_one_stride(rows)));
+        if (linked.scored) std::fill_n(rows.outputs[value_rows], rows.count, 0.0);
+      },
       [this, linked, operation](const RowCall& rows) {
         backward(operation, linked.make(with_one_stride(rows)), linked.make_adjoint(rows));
       });
+  if (linked.scored) {
+    detail::Frame::current().score += outputs.back();
+    outputs.pop_back();
+  }
+  return outputs;
 }
 
 State ModelLink::transition_sample(const State& previous, const State& noise) const {

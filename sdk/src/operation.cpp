@@ -69,6 +69,7 @@ class ChunkRun {
     if (backward) {
       for (size_t k = 0; k < signature.values; ++k) seed(clouds.values[k], adjoint.values, k);
       if (clouds.wants_density) seed(clouds.log_density, adjoint.log_density, 0);
+      seed(frame_.score, adjoint.score, 0);
       frame_.sweep();
     } else {
       for (size_t k = 0; k < signature.values; ++k) write(clouds.values[k], call.values, k);
@@ -87,10 +88,14 @@ class ChunkRun {
 void evaluate(const placer_instance* instance, Body body, const Signature& signature,
               const placer_dimensions& dimensions, const placer_call& call,
               const placer_adjoint* adjoint) {
+  const bool timed = call.covariates != nullptr;
   const Step step{call.step,
                   {call.observation, dimensions.observation},
                   {call.previous_observation, dimensions.observation},
-                  {call.control, dimensions.control}};
+                  {call.control, dimensions.control},
+                  timed ? call.time : static_cast<double>(call.step),
+                  timed ? call.dt : static_cast<double>(call.step != 0),
+                  call.covariates};
   const size_t groups =
       (call.block.particles * call.block.lanes + PLACER_PADDING - 1) / PLACER_PADDING;
   const size_t total = groups * PLACER_PADDING;

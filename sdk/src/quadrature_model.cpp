@@ -64,7 +64,10 @@ Vector<double> CoordinateModel::run(const Output& output, size_t step, const Gri
       .previous = density || step == 0 ? nullptr : cloud.data(),
       .state = density ? cloud.data() : nullptr,
       .values = values,
-      .log_density = log_density};
+      .log_density = log_density,
+      .time = series_.time(step),
+      .dt = series_.dt(step),
+      .covariates = series_.covariates};
   const placer_adjoint adjoint{.size = sizeof(placer_adjoint),
                                .values = values,
                                .log_density = log_density,

@@ -244,8 +244,12 @@ FIELD(placer_optimizer, step, 16, 8);
 
 #ifdef PLACER_COORDINATES_ID /* since 1.1 */
 CONSTANT(PLACER_ANGLE, 1);
-MAY_GROW(placer_coordinate, 16);
+CONSTANT(PLACER_DISCRETE, 2);
+CONSTANT(PLACER_NOT_DISCRETE, 4);
+CONSTANT(PLACER_NON_NEGATIVE, 8);
+MAY_GROW(placer_coordinate, 24);
 FIELD(placer_coordinate, properties, 8, 8);
+FIELD(placer_coordinate, name, 16, 8);
 MAY_GROW(placer_coordinates, 24);
 FIELD(placer_coordinates, state, 8, 8);
 FIELD(placer_coordinates, observation, 16, 8);
@@ -253,5 +257,31 @@ CONSTANT(PLACER_RESAMPLER_NAME, 32);
 MAY_GROW(placer_value, 72);
 FIELD(placer_value, resampler, 56, 8);
 FIELD(placer_value, resampler_parameters, 64, 8);
+MAY_GROW(placer_call, 144);
+FIELD(placer_call, time, 120, 8);
+FIELD(placer_call, dt, 128, 8);
+FIELD(placer_call, covariates, 136, 8);
+MAY_GROW(placer_adjoint, 64);
+FIELD(placer_adjoint, score, 56, 8);
+MAY_GROW(placer_series, 48);
+FIELD(placer_series, times, 32, 8);
+FIELD(placer_series, covariates, 40, 8);
+MAY_GROW(placer_proposal, 72);
+FIELD(placer_proposal, passes_score, 64, 4);
+CONSTANT(PLACER_LINEAR, 0);
+CONSTANT(PLACER_PIECEWISE_CONSTANT, 1);
+MAY_GROW(placer_covariates, 64);
+FIELD(placer_covariates, count, 8, 8);
+FIELD(placer_covariates, names, 16, 8);
+FIELD(placer_covariates, rows, 24, 8);
+FIELD(placer_covariates, times, 32, 8);
+FIELD(placer_covariates, values, 40, 8);
+FIELD(placer_covariates, interpolation, 48, 4);
+FIELD(placer_covariates, stand_in, 56, 8);
+MAY_GROW(placer_timing, 40);
+FIELD(placer_timing, typical_dt, 8, 8);
+FIELD(placer_timing, covariate_count, 16, 8);
+FIELD(placer_timing, covariate_names, 24, 8);
+FIELD(placer_timing, typical_covariates, 32, 8);
 #endif
 /* NOLINTEND(bugprone-sizeof-expression) */

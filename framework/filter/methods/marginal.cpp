@@ -25,6 +25,7 @@ class MixtureRatio : public Stage {
       : guided_(layout.engine.guided),
         ratio_(ratio),
         by_ratio_(layout.lend(layout.padded)),
+        by_score_(layout.lend(layout.padded)),
         parent_(layout.lend(layout.cloud())),
         by_parent_(layout.lend(layout.cloud())),
         numerator_(layout.keep(layout.padded)),
@@ -40,11 +41,13 @@ class MixtureRatio : public Stage {
   }
 
   // Takes the resampled filters' share out of by_log_weights, so that the move and the selection
-  // pass nothing on for their weights.
+  // pass nothing on for their weights. Only the score of discrete draws keeps it.
   void backward(Step& step) const override {
     if (step.resampled() == 0) return;
     const Block& block = step.block;
     if (!guided_) mix(step, Of::model);
+    std::copy_n(block.rows.by_log_weights, block.layout.padded, step[by_score_]);
+    step.by_score = step[by_score_];
     double* const by_ratio = step[by_ratio_];
     block.fill(by_ratio, 1, block.whole(), 0);
     block.for_lanes(step.resampled(), 1, [&](std::size_t i) {
@@ -134,7 +137,7 @@ class MixtureRatio : public Stage {
   }
 
   bool guided_;
-  Scratch<> ratio_, by_ratio_;
+  Scratch<> ratio_, by_ratio_, by_score_;
   Scratch<> parent_, by_parent_;    // one old particle, in every place of a cloud
   Kept<> numerator_, denominator_;  // their logarithms
 };

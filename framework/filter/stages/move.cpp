@@ -49,6 +49,9 @@ class Move : public ChunkStage {
     adjoint.values = step.block.rows.by_positions + chunk.first;
     adjoint.log_density = by_log_density;
     adjoint.previous = by_previous;
+    // A discrete draw puts log p - sg(log p) into its particle's log-weight.
+    adjoint.score =
+        (step.by_score != nullptr ? step.by_score : step.block.rows.by_log_weights) + chunk.first;
     step.block.engine.propose.backward(call_on(step, chunk), adjoint);
   }
 

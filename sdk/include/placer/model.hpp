@@ -22,10 +22,22 @@ namespace placer {
 
 // The data of an exact likelihood.
 struct Series {
-  size_t steps;                     // the length of the series
-  Rows<const double> observations;  // a row for each step; NaN where missing
-  Rows<const double> controls;      // a row for each step
-  bool wants_gradient;              // if false, `Parameter::adjoints()` is null
+  size_t steps;                                   // the length of the series
+  Rows<const double> observations;                // a row for each step; NaN where missing
+  Rows<const double> controls;                    // a row for each step
+  bool wants_gradient;                            // if false, `Parameter::adjoints()` is null
+  const double* times = nullptr;                  // behind `time` and `dt`
+  const placer_covariates* covariates = nullptr;  // the table behind `covariate`
+
+  // The `time` and the `dt` of a step, as in `Step`.
+  double time(size_t step) const {
+    return times != nullptr ? times[step] : static_cast<double>(step);
+  }
+  double dt(size_t step) const { return step == 0 ? 0 : time(step) - time(step - 1); }
+  // A covariate at any time, as in `Step`.
+  double covariate(std::string_view name, double at) const {
+    return detail::covariate_at(covariates, name, at);
+  }
 };
 
 namespace detail {
@@ -50,10 +62,16 @@ class Model : public Plugin {
   bool has_transition_density = true;
   // Make it false if `exact_log_likelihood` does not cover these settings.
   bool has_exact_likelihood = true;
-  // What the distributions do not show, such as `state_coordinates[2].angle = true`.
+  // What the distributions do not show, such as `state_coordinates[2] = {.name = "heading",
+  // .angle = true}`.
   CoordinateDeclarations state_coordinates;
   // The same for the components of the observation.
   CoordinateDeclarations observation_coordinates;
+  // The covariates that it reads, each with a typical value. Data that lack one are then refused
+  // before the run. `placer check` uses these values, and 1 for any other covariate.
+  std::map<std::string, double> needed_covariates;
+  // A typical time between observations, for `placer check`.
+  double typical_dt = 1;
 
   // The operations as the host sees them, for code that is generic in the model.
   const placer_model& operations() const { return operations_; }
@@ -67,6 +85,9 @@ class Model : public Plugin {
   placer_exact exact_{};
   detail::CoordinateList state_coordinate_list_, observation_coordinate_list_;
   placer_coordinates coordinate_table_{};
+  placer_timing timing_{};
+  std::vector<const char*> covariate_names_;
+  std::vector<double> typical_covariates_;
 };
 
 namespace detail {
@@ -161,15 +182,18 @@ struct ModelBinding {
   }
 
   template <class P>
-  static placer_status exact_for_host(const placer_instance* self, const placer_series* data,
+  static placer_status exact_for_host(const placer_instance* self, const placer_series* given,
                                       const double* parameters, double* result, double* gradient,
                                       placer_error* error) {
     return guarded(error, [&] {
       const P& model = plugin_of<P>(self);
-      const Series series{data->steps,
-                          {data->observations, data->steps, model.dimensions.observation},
-                          {data->controls, data->steps, model.dimensions.control},
-                          gradient != nullptr};
+      const placer_series data = whole(given);
+      const Series series{data.steps,
+                          {data.observations, data.steps, model.dimensions.observation},
+                          {data.controls, data.steps, model.dimensions.control},
+                          gradient != nullptr,
+                          data.times,
+                          data.covariates};
       const size_t count = gradient != nullptr ? Access::parameter_size(model) : 0;
       *result = exact(model, series, parameters, {gradient, count});
     });
@@ -215,14 +239,22 @@ struct ModelBinding {
                       optional<P, op::ObservationFactor, HasFactor<Seen>>()};
     Access::offer(model, PLACER_MOMENTS_ID, &model.moments_);
 
-    model.coordinate_table_ = {
-        sizeof(placer_coordinates),
-        model.state_coordinate_list_.describe("state_coordinates", model.dimensions.state,
-                                              model.state_coordinates, draws_angle<First, Next>),
-        model.observation_coordinate_list_.describe(
-            "observation_coordinates", model.dimensions.observation, model.observation_coordinates,
-            draws_angle<Seen>)};
+    model.coordinate_table_ = {sizeof(placer_coordinates),
+                               model.state_coordinate_list_.describe(
+                                   "state_coordinates", model.dimensions.state,
+                                   model.state_coordinates, state_properties<First, Next>),
+                               model.observation_coordinate_list_.describe(
+                                   "observation_coordinates", model.dimensions.observation,
+                                   model.observation_coordinates, drawn_properties<Seen>)};
     Access::offer(model, PLACER_COORDINATES_ID, &model.coordinate_table_);
+
+    for (const auto& [name, typical] : model.needed_covariates) {
+      model.covariate_names_.push_back(name.c_str());
+      model.typical_covariates_.push_back(typical);
+    }
+    model.timing_ = {sizeof(placer_timing), model.typical_dt, model.covariate_names_.size(),
+                     model.covariate_names_.data(), model.typical_covariates_.data()};
+    Access::offer(model, PLACER_TIMING_ID, &model.timing_);
 
     if constexpr (
         requires(Series s) { plugin.exact_log_likelihood(s); } ||

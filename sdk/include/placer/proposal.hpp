@@ -89,6 +89,7 @@ struct ProposalBinding {
     Proposal& proposal = plugin;
     placer_proposal& table = proposal.operations_;
     table = {sizeof(placer_proposal), proposal.noise_size, make_operation<P, op::ProposalSample>()};
+    table.passes_score = 1;
     if (proposal.has_density) table.density = make_operation<P, op::ProposalDensity>();
     if constexpr (requires { plugin.look_ahead(State(), Step()); }) {
       table.look_ahead = make_operation<P, op::LookAhead>();

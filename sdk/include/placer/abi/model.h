@@ -36,13 +36,17 @@ typedef struct placer_moments {
 } placer_moments;
 
 enum {
-  PLACER_ANGLE = 1 << 0 /* in radians; values that differ by whole turns mean the same */
+  PLACER_ANGLE = 1 << 0,        /* in radians; values that differ by whole turns mean the same */
+  PLACER_DISCRETE = 1 << 1,     /* a value between two that it takes means nothing */
+  PLACER_NOT_DISCRETE = 1 << 2, /* even if it is seen to take only whole numbers */
+  PLACER_NON_NEGATIVE = 1 << 3
 };
 
 /* One coordinate of the state, or one component of the observation. */
 typedef struct placer_coordinate {
   size_t size;
   uint64_t properties; /* a reader ignores those that it does not know */
+  const char* name;    /* may be NULL */
 } placer_coordinate;
 
 /* Optional: what the numbers mean. Each list has an entry for every coordinate. A list or an entry
@@ -54,11 +58,26 @@ typedef struct placer_coordinates {
   const placer_coordinate* const* observation;
 } placer_coordinates;
 
+/* A model that reads a call's time or covariates, or an adjoint's score, must offer this table. Its
+ * functions must then reach their own data through `self->data` alone, since `self` may be a copy.
+ */
+#define PLACER_TIMING_ID "placer.timing/1"
+typedef struct placer_timing {
+  size_t size;
+  double typical_dt;      /* for trials without data */
+  size_t covariate_count; /* those that it says it needs */
+  const char* const* covariate_names;
+  const double* typical_covariates;
+} placer_timing;
+
 typedef struct placer_series {
   size_t size;
   size_t steps;
   const double* observations; /* steps x observation, NaN where missing */
   const double* controls;     /* steps x control */
+  /* Since 1.1, and as in placer_call. Both may be NULL. */
+  const double* times;
+  const placer_covariates* covariates;
 } placer_series;
 
 /* Optional: the log-likelihood without Monte Carlo error. */

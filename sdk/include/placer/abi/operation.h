@@ -5,6 +5,25 @@
 
 #include <placer/abi/plugin.h>
 
+enum {
+  PLACER_LINEAR = 0,
+  PLACER_PIECEWISE_CONSTANT = 1 /* a row holds until the time of the next */
+};
+
+/* Known functions of time, on a grid of their own. Outside that grid they have no value. */
+typedef struct placer_covariates {
+  size_t size;
+  size_t count; /* may be 0 */
+  const char* const* names;
+  size_t rows;
+  const double* times;  /* ascending, in the units of `placer_call.time` */
+  const double* values; /* rows x count, all finite */
+  uint32_t interpolation;
+  /* NaN in a run. A host that tries a model without data gives here the value of every covariate
+   * that the table lacks. */
+  double stand_in;
+} placer_covariates;
+
 /* Each operation names the clouds that it uses. The others may be NULL. */
 typedef struct placer_call {
   size_t size;
@@ -24,6 +43,11 @@ typedef struct placer_call {
   /* Clouds out; they overlap no input. `backward` must not use them. */
   double* values;
   double* log_density;
+  /* Since 1.1. If `covariates` is NULL the other two are unset, and a step takes a time of 1. A
+   * model that a proposal calls gets all three from the host, whatever the proposal passes. */
+  double time; /* in the units of the data's time column; for dates, days since 1970 */
+  double dt;   /* since the previous step; 0 at step 0 */
+  const placer_covariates* covariates;
 } placer_call;
 
 /* A vector-Jacobian product. A particle whose incoming adjoints are zero adds exactly zero, even
@@ -38,6 +62,9 @@ typedef struct placer_adjoint {
   double* state;
   double* parameters;
   double* model_parameters;
+  /* Since 1.1. In, for a sampler: the adjoint of the log-probability of its discrete draws, which
+   * is that of the particle's log-weight. NULL means zero. */
+  const double* score;
 } placer_adjoint;
 
 /* `forward` is NULL for an optional operation that the plugin lacks. */

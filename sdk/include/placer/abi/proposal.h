@@ -16,6 +16,9 @@ typedef struct placer_proposal {
   /* previous -> log_density: an approximation of log p(y_t | x_{t-1}), for the auxiliary filter;
    * optional */
   placer_operation look_ahead;
+  /* Since 1.1: it sets `score` in the adjoints that it gives the model. If 0, the host does so in
+   * those calls that have the host's own `noise`. */
+  uint32_t passes_score;
 } placer_proposal;
 
 #endif

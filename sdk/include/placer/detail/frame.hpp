@@ -20,6 +20,8 @@ class Arena {
     left_ -= bytes;
     return std::exchange(next_, next_ + bytes);
   }
+  // At least half of all that it holds.
+  size_t largest_block() const { return last_ != nullptr ? last_->bytes : 0; }
 
  private:
   struct Header {
@@ -48,6 +50,11 @@ class Frame {
   const placer_adjoint* const adjoint;  // null in the forward pass
   const size_t count;                   // numbers in a row
   const double* active;  // 1 for the particles that follow this run's path; null means all
+  Real score;            // the log-probability of the discrete draws so far, if it is wanted
+
+  // Whether a run is in progress whose discrete draws must add to `score`.
+  static bool wants_score();
+  size_t largest_block() const { return rows_.largest_block(); }
 
   double* numbers(size_t how_many) {
     return static_cast<double*>(rows_.take(how_many * sizeof(double)));

@@ -47,26 +47,32 @@ placer_operation make_operation() {
     };
     evaluate(self, body, Binding::signature(plugin, Tag()), plugin.dimensions, call, adjoint);
   };
-  return {
-      [](const placer_instance* self, const placer_call* call, placer_error* error) {
-        return guarded(error, [&] {
-          const ParameterScope scope(call->parameters);
-          if constexpr (requires(const P& plugin) { plugin.forward(Tag(), *call); }) {
-            if (plugin_of<P>(self).forward(Tag(), *call)) return;
-          }
-          generated(self, *call, nullptr);
-        });
-      },
-      [](const placer_instance* self, const placer_call* call, const placer_adjoint* adjoint,
-         placer_error* error) {
-        return guarded(error, [&] {
-          const ParameterScope scope(call->parameters, adjoint->parameters, call->block.lanes);
-          if constexpr (requires(const P& plugin) { plugin.backward(Tag(), *call, *adjoint); }) {
-            if (plugin_of<P>(self).backward(Tag(), *call, *adjoint)) return;
-          }
-          generated(self, *call, adjoint);
-        });
-      }};
+  placer_operation operation{};
+  operation.forward = [](const placer_instance* self, const placer_call* given,
+                         placer_error* error) {
+    return guarded(error, [&] {
+      const placer_call call = whole(given);
+      const ParameterScope scope(call.parameters);
+      if constexpr (requires(const P& plugin) { plugin.forward(Tag(), call); }) {
+        if (plugin_of<P>(self).forward(Tag(), call)) return;
+      }
+      generated(self, call, nullptr);
+    });
+  };
+  if (P::about.gradient == Gradient::none) return operation;
+  operation.backward = [](const placer_instance* self, const placer_call* given,
+                          const placer_adjoint* given_adjoint, placer_error* error) {
+    return guarded(error, [&] {
+      const placer_call call = whole(given);
+      const placer_adjoint adjoint = whole(given_adjoint);
+      const ParameterScope scope(call.parameters, adjoint.parameters, call.block.lanes);
+      if constexpr (requires(const P& plugin) { plugin.backward(Tag(), call, adjoint); }) {
+        if (plugin_of<P>(self).backward(Tag(), call, adjoint)) return;
+      }
+      generated(self, call, &adjoint);
+    });
+  };
+  return operation;
 }
 
 template <class D>

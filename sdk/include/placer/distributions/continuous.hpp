@@ -9,6 +9,9 @@ namespace placer {
 // The distribution of exp(z), where z has this mean and standard deviation.
 class LogNormal {
  public:
+  // Makes the host keep the coordinate from going below 0.
+  static constexpr bool is_non_negative = true;
+
   // The mean and the standard deviation of z.
   LogNormal(Real log_mean, Real log_deviation) : location_(log_mean), scale_(log_deviation) {}
 

@@ -1,4 +1,5 @@
-// Distributions of whole numbers. `log_density` is the log-probability; a draw has no gradient.
+// Distributions of whole numbers. `log_density` is the log-probability; a draw has no pathwise
+// gradient, and adds its score to the particle's weight instead.
 #pragma once
 
 #include <placer/math/functions.hpp>
@@ -8,12 +9,16 @@ namespace placer {
 // The Poisson distribution of a count.
 class Poisson {
  public:
+  // The host is told that the coordinate `is_discrete` and `is_non_negative`.
+  static constexpr bool is_discrete = true;
+  static constexpr bool is_non_negative = true;
+
   // The rate is the mean count.
   explicit Poisson(Real rate) : Poisson(rate, log(rate)) {}
   // From the rate's logarithm. It stays accurate where the rate itself underflows.
   static Poisson from_log_rate(Real log_rate) { return {exp(log_rate), log_rate}; }
 
-  // The least count whose cdf reaches that of the noise. Above a rate of 1e5 it is approximated.
+  // The least count whose cdf reaches that of the noise.
   Real sample(Real noise) const;
   // -infinity unless the count is one of 0, 1, 2, and so on.
   Real log_density(Real count) const;
@@ -30,13 +35,17 @@ class Poisson {
 // 1 with the given probability, else 0.
 class Bernoulli {
  public:
+  // The host is told that the coordinate `is_discrete` and `is_non_negative`.
+  static constexpr bool is_discrete = true;
+  static constexpr bool is_non_negative = true;
+
   // From the probability p of a 1.
   explicit Bernoulli(Real probability) : Bernoulli(log(probability), log1p(-probability)) {}
   // From log(p / (1 - p)). It stays accurate where p rounds to 0 or 1.
   static Bernoulli from_logit(Real logit) { return {-softplus(-logit), -softplus(logit)}; }
 
   // 1 if the noise is in its upper tail of probability p, and otherwise 0.
-  Real sample(Real noise) const { return (normal_cdf(-noise) < mean()).truth; }
+  Real sample(Real noise) const;
   // -infinity unless x is 0 or 1.
   Real log_density(Real x) const;
   // The `mean` is p, and the standard `deviation` is sqrt(p (1 - p)).

@@ -6,6 +6,8 @@
 //   Real mean() const;
 //   Real deviation() const;
 //   static constexpr bool is_angle = true;         // if it draws angles in radians
+//   static constexpr bool is_discrete = true;      // if it draws from a set such as the counts
+//   static constexpr bool is_non_negative = true;  // if it draws nothing below 0
 //
 // One of a vector has these. Its `log_density` leaves out the components for which `is_missing`.
 //
@@ -14,7 +16,7 @@
 //   Real log_density_of_sample(const State& noise) const;
 //   State mean() const;
 //   Matrix<Real> factor() const;                   // the lower Cholesky factor of the covariance
-//   static constexpr bool is_angle = true;         // if every component is an angle
+//   static constexpr bool is_angle = true;         // if every component is; likewise the others
 #pragma once
 
 #include <placer/math/sequences.hpp>
