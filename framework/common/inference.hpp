@@ -29,6 +29,7 @@ struct Inference {
 
   // steps x observation: the probability that y_t, given y_0..y_{t-1}, lies below what was seen,
   // with ties broken at random. It is uniform if the model is right. NaN where y_t is missing.
+  // An angle is ranked within half a turn of its predicted mean.
   Tensor predictive_rank;
 
   std::vector<double> effective_sample_size;

@@ -72,7 +72,8 @@ Filter::Engine::Engine(Component model_component, Component proposal_component,
   }
   if (guided && !model.transition_density) {
     throw InputError(
-        fmt::format("{} needs the density of the transition, and {} has none (is its noise "
+        fmt::format("{} needs the density of the transition, and {} has none (is it a simulator, "
+                    "or is its noise "
                     "singular?); use the bootstrap proposal",
                     proposal_part.title(), model_part.title()));
   }

@@ -23,7 +23,8 @@ std::size_t blocks_at_once(const Layout& layout, const TapePlan& plan, std::size
 
 }  // namespace
 
-Filter::Filter(Component model, Component proposal, Component resampler, FilterSettings settings)
+Filter::Filter(Component model, Component proposal, Component resampler,
+               const FilterSettings& settings)
     : engine_(std::make_unique<Engine>(std::move(model), std::move(proposal), std::move(resampler),
                                        settings)) {}
 Filter::Filter(Filter&&) noexcept = default;

@@ -72,7 +72,7 @@ struct Evaluation {
 class Filter {
  public:
   // Throws InputError, with the reason, for a combination that cannot work. Allocates no clouds.
-  Filter(Component model, Component proposal, Component resampler, FilterSettings settings);
+  Filter(Component model, Component proposal, Component resampler, const FilterSettings& settings);
   Filter(Filter&&) noexcept;
   Filter& operator=(Filter&&) noexcept;
   ~Filter();

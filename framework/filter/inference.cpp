@@ -28,6 +28,7 @@ class InferenceRun {
     result_.observation_coordinates = observations.coordinates();
     result_.filtering = result_.predictive = summariser_.allocate({steps_});
     result_.predictive_observation = observations.allocate({steps_});
+    result_.predictive_rank = result_.predictive_observation.mean;
     if (settings.horizon != 0) {
       result_.forecast = summariser_.allocate({steps_, settings.horizon});
       result_.forecast_observation = observations.allocate({steps_, settings.horizon});
@@ -86,6 +87,8 @@ class InferenceRun {
       if (ahead == 0 && known < steps_) {
         set_entry(result_.predictive, known, state);
         set_entry(result_.predictive_observation, known, observation);
+        predictor_.write_ranks(task_.series.observations.row(known),
+                               result_.predictive_rank.row(known));
       }
       if (horizon == 0) continue;
       const std::size_t entry = (known - 1) * horizon + ahead;
@@ -122,10 +125,11 @@ class InferenceRun {
 
 void check_inference(const Filter& filter, const InferenceSettings& settings) {
   if (settings.smoothing_paths == 0 || filter.engine().model.transition_density) return;
-  throw InputError(fmt::format(
-      "smoothing needs the density of the transition, and {} has none (is its noise singular?); "
-      "set inference.smoothing_paths = 0",
-      filter.engine().model_part.title()));
+  throw InputError(
+      fmt::format("smoothing needs the density of the transition, and {} has none (is it a "
+                  "simulator, or is its noise singular?); "
+                  "set inference.smoothing_paths = 0",
+                  filter.engine().model_part.title()));
 }
 
 double inference_bytes(const Filter& filter, std::size_t steps, const InferenceSettings& settings) {

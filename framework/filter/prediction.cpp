@@ -134,6 +134,27 @@ void Predictor::advance() {
   ++ahead_;
 }
 
+// The observation counts as one more draw, so a rank is never 0 or 1.
+void Predictor::write_ranks(const double* observed, double* ranks) const {
+  const std::size_t width = model_.table.dimensions.observation;
+  RandomSource(task_.key, Purpose::prediction, known_).draw(PLACER_UNIFORM, 2, 0, width, ranks);
+  for (std::size_t k = 0; k < width; ++k) {
+    const bool angle = observation_.summariser.coordinates().is_angle(k);
+    const double centre = observation_.moments.mean.flat(k);
+    const auto place = [&](double y) { return angle ? nearest_turn(y, centre) : y; };
+    const double seen = place(observed[k]);
+    std::size_t below = 0, ties = 1;
+    for (const double draw :
+         std::span(observations_.data() + k * block_.stride, block_.particles)) {
+      const double drawn = place(draw);
+      below += drawn < seen ? 1 : 0;
+      ties += drawn == seen ? 1 : 0;
+    }
+    const double rank = static_cast<double>(below) + ranks[k] * static_cast<double>(ties);
+    ranks[k] = std::isnan(seen) ? seen : rank / static_cast<double>(block_.particles + 1);
+  }
+}
+
 void Predictor::predict(const Operation& sampler, placer_call call, std::size_t first_noise_row,
                         std::size_t noise_rows, Predicted& predicted) {
   matched_noise_.write(first_noise_row, noise_rows, known_, ahead_, block_.stride, noise_.data());

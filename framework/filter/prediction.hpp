@@ -26,6 +26,8 @@ class Predictor {
   void start(const double* cloud, const double* weights, std::size_t known);
   // Predicts the next step: `known`, then `known + 1`, and so on to the horizon.
   void advance();
+  // Ranks the step's observation among its latest draws, as `Inference::predictive_rank` says.
+  void write_ranks(const double* observed, double* ranks) const;
 
   // The draws of the state, or of the observation, and what they say.
   struct Predicted {

@@ -66,14 +66,13 @@ struct Keep : Resampler {
 };
 
 template <bool Broken = false>
-host::Evaluation dictate(std::vector<double> log_densities, double threshold) {
+host::Evaluation dictate(const std::vector<double>& log_densities, double threshold) {
   const InProcess<Dictated> model;
   const InProcess<Blind> proposal(model.abi());
   const InProcess<Keep<Broken>> resampler;
   const host::Filter filter(model.component(), proposal.component(), resampler.component(),
                             {61, 9, threshold});
-  const host::Series series{
-      .observations = {{log_densities.size() / 2, 2}, std::move(log_densities)}};
+  const host::Series series{.observations = {{log_densities.size() / 2, 2}, log_densities}};
   return filter.evaluate(series, test::initial_parameters({model.component()}), {}, true);
 }
 

@@ -147,7 +147,7 @@ std::vector<const Operation*> check_marginal(const Filter::Engine& engine) {
   if (!engine.model.transition_density) {
     throw InputError(
         fmt::format("the marginal filter needs the density of the transition, and {} has "
-                    "none (is its noise singular?); use {}",
+                    "none (is it a simulator, or is its noise singular?); use {}",
                     engine.model_part.title(), way_out));
   }
   if (engine.guided && !engine.proposal_density) {
