@@ -11,12 +11,12 @@
 namespace placer::host {
 
 Series simulate(const Component& model, std::span<const double> parameters, std::size_t steps,
-                Series inputs, const RandomKey& key) {
+                Series inputs, const RandomKey& key, std::size_t first_observed) {
   const Part part{"model", model};
   const ModelCalls calls(part);
   const placer_dimensions& dimensions = calls.table.dimensions;
   Series series = std::move(inputs);
-  series.observations = Tensor::filled({steps, dimensions.observation});
+  series.observations = Tensor::filled({steps, dimensions.observation}, NAN);
   series.states = Tensor::filled({steps, dimensions.state});
   const StepData data(part, dimensions, series);
   const placer_block block = make_block(1, 1);
@@ -53,8 +53,10 @@ Series simulate(const Component& model, std::span<const double> parameters, std:
          {series.states.row(step), dimensions.state});
     observe.state = state.data();
     observe.values = observation.data();
-    draw(calls.observation_sample, observe, 1, calls.table.observation_noise,
-         {series.observations.row(step), dimensions.observation});
+    if (step >= first_observed) {
+      draw(calls.observation_sample, observe, 1, calls.table.observation_noise,
+           {series.observations.row(step), dimensions.observation});
+    }
     std::swap(previous, state);
   }
   return series;

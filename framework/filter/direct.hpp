@@ -8,9 +8,9 @@
 namespace placer::host {
 
 // Returns `inputs`, which brings any controls, times and covariates, with new states and
-// observations.
+// observations. Those before step `first_observed` are missing.
 Series simulate(const Component& model, std::span<const double> parameters, std::size_t steps,
-                Series inputs, const RandomKey& key);
+                Series inputs, const RandomKey& key, std::size_t first_observed = 0);
 
 struct ExactLikelihood {
   double log_likelihood = 0;

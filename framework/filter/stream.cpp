@@ -31,10 +31,12 @@ struct Stream::Run {
         steps(layout, task) {}
 
   // Puts the latest step's data in the first row of `series`, unless there has been none. Returns
-  // the row of the next step.
-  std::size_t begin_window(Series& series) const {
+  // the row of the next step. `times` are those of the steps to come, or none.
+  std::size_t begin_window(Series& series, std::span<const double> times) const {
+    series.times.assign(times.begin(), times.end());
     if (steps.steps() == 0) return series.first_step = 0;
     series.first_step = steps.steps() - 1;
+    if (!times.empty()) series.times.insert(series.times.begin(), time);
     std::ranges::copy(observation, series.observations.data());
     std::ranges::copy(control, series.controls.data());
     return 1;
@@ -47,6 +49,7 @@ struct Stream::Run {
   const Task task;
   SingleRun steps;
   std::vector<double> observation, control;  // of the latest step
+  double time = 0;
   double log_likelihood = 0;
 };
 
@@ -58,14 +61,21 @@ Stream::~Stream() = default;
 std::size_t Stream::steps() const { return run_->steps.steps(); }
 double Stream::log_likelihood() const { return run_->log_likelihood; }
 
-double Stream::observe(std::span<const double> observation, std::span<const double> control) {
+void Stream::set_covariates(std::shared_ptr<const Covariates> covariates) {
+  run_->window.covariates = std::move(covariates);
+}
+
+double Stream::observe(std::span<const double> observation, std::span<const double> control,
+                       std::optional<double> time) {
   Run& run = *run_;
-  const std::size_t row = run.begin_window(run.window);
+  const std::size_t row =
+      run.begin_window(run.window, time ? std::span(&*time, 1) : std::span<double>());
   std::ranges::copy(observation, run.window.observations.row(row));
   std::ranges::copy(control, run.window.controls.row(row));
   const double increment = run.steps.advance().increment[0];
   run.observation.assign(observation.begin(), observation.end());
   run.control.assign(control.begin(), control.end());
+  run.time = time.value_or(0);
   run.log_likelihood += increment;
   return increment;
 }
@@ -95,10 +105,12 @@ Moments Stream::filtering(const std::vector<double>& quantiles) const {
 }
 
 std::pair<Moments, Moments> Stream::forecast(const InferenceSettings& settings,
-                                             const Tensor& controls) const {
+                                             const Tensor& controls,
+                                             std::span<const double> times) const {
   const Run& run = *run_;
   Series ahead = blank_window(run.dimensions, settings.horizon);
-  const std::size_t first_row = run.begin_window(ahead);
+  ahead.covariates = run.window.covariates;
+  const std::size_t first_row = run.begin_window(ahead, times);
   for (std::size_t step = 0; step < settings.horizon; ++step) {
     std::copy_n(controls.empty() ? run.control.data() : controls.row(step), run.dimensions.control,
                 ahead.controls.row(first_row + step));

@@ -14,8 +14,11 @@ class Stream {
          const Execution& execution);
   ~Stream();
 
-  // Returns the increment of the log-likelihood. If it throws, no step was taken.
-  double observe(std::span<const double> observation, std::span<const double> control);
+  // Returns the increment of the log-likelihood. If it throws, no step was taken. Either every
+  // step has a time, later than the last, or none has.
+  double observe(std::span<const double> observation, std::span<const double> control,
+                 std::optional<double> time = {});
+  void set_covariates(std::shared_ptr<const Covariates> covariates);
   std::size_t steps() const;
   double log_likelihood() const;
 
@@ -25,9 +28,9 @@ class Stream {
   Moments filtering(const std::vector<double>& quantiles) const;
 
   // Of the state and of the observation, for each step up to the horizon. `controls` has a row for
-  // each, or is empty to hold the latest.
-  std::pair<Moments, Moments> forecast(const InferenceSettings& settings,
-                                       const Tensor& controls) const;
+  // each, or is empty to hold the latest. `times` has one for each, if the steps have times.
+  std::pair<Moments, Moments> forecast(const InferenceSettings& settings, const Tensor& controls,
+                                       std::span<const double> times = {}) const;
 
  private:
   struct Run;
