@@ -51,10 +51,10 @@ install(DIRECTORY sdk/src/ DESTINATION share/placer/sdk)
 install(DIRECTORY sdk/templates DESTINATION share/placer)
 install(DIRECTORY examples/fetch examples/library examples/plugins examples/tutorial
         DESTINATION share/placer/examples PATTERN build EXCLUDE PATTERN runs EXCLUDE)
-# The ECB's file is for each user to download.
+# The ECB's and the Dhaka files are for each user to download.
 install(DIRECTORY experiments DESTINATION share/placer
-        PATTERN "eurofxref*" EXCLUDE PATTERN runs EXCLUDE)
-install(PROGRAMS tools/download-ecb DESTINATION share/placer/tools)
+        PATTERN "eurofxref*" EXCLUDE PATTERN dhaka EXCLUDE PATTERN runs EXCLUDE)
+install(PROGRAMS tools/download-dhaka tools/download-ecb DESTINATION share/placer/tools)
 install(DIRECTORY docs DESTINATION share/doc/placer)
 install(FILES README.md DESTINATION share/doc/placer OPTIONAL)
 
