@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "framework/assembly/run_data.hpp"
+#include "framework/assembly/timing.hpp"
 #include "framework/common/memory.hpp"
 #include "framework/common/spelling.hpp"
 
@@ -16,10 +17,6 @@ constexpr std::size_t most_numbers_in_sample_cloud = 10'000;
 
 std::size_t column_count(const Tensor& table) { return table.empty() ? 0 : table.shape(1); }
 
-std::size_t longest_series(const RunData& data) {
-  return std::ranges::max_element(data.series, {}, &Series::steps)->steps();
-}
-
 // The states of another generating model need not be those of the run's own.
 bool simulated_by_another(const Plan& plan) {
   return plan.simulation && plan.simulation->model.plugin.name() != plan.model.plugin.name();
@@ -29,8 +26,9 @@ Recipe recipe_of(const Plan& plan, const RunData& data) {
   const Series& first = data.series.front();
   const placer_dimensions given{plan.simulation ? 0 : column_count(first.states),
                                 column_count(first.observations), column_count(first.controls)};
-  return {plan.model, plan.proposal,        plan.resampler, plan.filter,
-          given,      longest_series(data), plan.seed};
+  return {plan.model,  plan.proposal, plan.resampler,
+          plan.filter, given,         longest_of(data.series).steps(),
+          plan.seed};
 }
 
 void check_dimensions(const Plan& plan, const Instance& model, const placer_dimensions& given) {
@@ -131,13 +129,15 @@ void check_scan(const Plan& plan, const ScanPlan& scan, const ParameterSpace& sp
 
 }  // namespace
 
-std::size_t Assembly::longest_steps() const { return longest_series(*data); }
+std::size_t Assembly::longest_steps() const { return longest_of(data->series).steps(); }
 
 Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) try {
   if (data->series.empty()) plan.refuse("data", "the data hold no series");
   const Recipe recipe = recipe_of(plan, *data);
   const Instance model = recipe.make_model();
   check_dimensions(plan, model, recipe.dimensions);
+  check_covariates(model, data->series, plan.inference.horizon,
+                   (plan.simulation ? plan.simulation->covariates : plan.covariates).get());
   data = with_comparable_truth(plan, model, std::move(data));
   if (plan.filter.objective != Objective::elbo && data->series.front().states.empty()) {
     plan.refuse("filter.objective",
@@ -149,6 +149,7 @@ Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) try {
   if (plan.training) assembly.optimizer = make_optimizer(plan, *plan.training, assembly);
   if (plan.scan) check_scan(plan, *plan.scan, assembly.space);
   assembly.inference = final_inference(plan, assembly);
+  assembly.findings = data_findings(assembly);
   return assembly;
 } catch (const KeyError& error) {
   plan.refuse(error.key, error.what());

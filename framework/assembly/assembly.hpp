@@ -16,7 +16,8 @@ struct Assembly : Composition {
   std::shared_ptr<const RunData> data;
   DataParts parts;
   std::optional<Instance> optimizer;
-  InferenceSettings inference;  // with the clouds that the plan asks for
+  InferenceSettings inference;    // with the clouds that the plan asks for
+  std::vector<Finding> findings;  // those of the data that hold for this model
 
   std::size_t longest_steps() const;
 };

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace placer::host {
 
 std::size_t DataParts::training_steps() const {
@@ -16,6 +18,10 @@ Series first_steps(Series series, std::size_t steps) {
   }
   if (!series.times.empty()) series.times.resize(steps);
   return series;
+}
+
+const Series& longest_of(const std::vector<Series>& all) {
+  return *std::ranges::max_element(all, {}, &Series::steps);
 }
 
 DataParts split_data(const Plan& plan, const std::vector<Series>& all) {

@@ -29,5 +29,6 @@ struct DataParts {
 DataParts split_data(const Plan& plan, const std::vector<Series>& all);
 
 Series first_steps(Series series, std::size_t steps);
+const Series& longest_of(const std::vector<Series>& all);
 
 }  // namespace placer::host

@@ -29,7 +29,9 @@ void Experiment::validate(std::size_t threads) const {
 }
 
 Assembly Experiment::assemble(const Plan& plan) const {
-  return host::assemble(plan, data_->get(plan));
+  Assembly assembly = host::assemble(plan, data_->get(plan));
+  data_->note(assembly.findings);
+  return assembly;
 }
 
 std::vector<std::string> Experiment::warnings() const {

@@ -8,7 +8,7 @@
 #include "framework/data/column_numbers.hpp"
 #include "framework/data/column_times.hpp"
 #include "framework/data/doubts.hpp"
-#include "framework/data/time_grid.hpp"
+#include "framework/data/start.hpp"
 
 namespace placer::host::readers {
 namespace {
@@ -17,15 +17,6 @@ std::vector<ColumnNumbers> numbers_of(Table& table, RowSpan columns, const DataS
   std::vector<ColumnNumbers> numbers;
   for (const std::size_t column : columns) numbers.emplace_back(table, column, source);
   return numbers;
-}
-
-std::vector<std::string> names_of(const Table& table, RowSpan columns) {
-  std::vector<std::string> names;
-  for (const std::size_t column : columns) {
-    const std::string& name = table.columns[column].name;
-    names.push_back(name.empty() ? fmt::format("column {}", column + 1) : name);
-  }
-  return names;
 }
 
 Tensor gather(const std::vector<ColumnNumbers>& columns, RowSpan rows) {
@@ -70,6 +61,13 @@ void transform_values(Tensor& values, DataTransform transform) {
   values.keep_rows(values.shape(0) - 1);
 }
 
+void put_above(Tensor& values, const Tensor& rows) {
+  if (values.empty()) return;
+  std::vector<double> both = rows.storage();
+  both.insert(both.end(), values.storage().begin(), values.storage().end());
+  values = Tensor({rows.shape(0) + values.shape(0), values.shape(1)}, std::move(both));
+}
+
 std::string series_name(const std::string& file, const std::string& label,
                         const DataSource& source) {
   if (label.empty()) return file;
@@ -92,18 +90,41 @@ struct SeriesBuilder {
     return all;
   }
 
-  void check_rows_for_controls(RowSpan rows, const std::vector<double>& step_times) const {
+  void check_rows_for_controls(RowSpan rows, std::span<const double> step_times) const {
     const std::size_t gap = std::find(rows.begin(), rows.end(), no_row) - rows.begin();
     if (controls.empty() || gap == rows.size()) return;
     table.refuse(fmt::format(
         "data.step asks for a step at {}, which has no row, but a control is needed at every step. "
         "Add the row with its controls, and NA for what is observed",
-        times.are_dates ? format_date(step_times[gap]) : fmt::format("{}", step_times[gap])));
+        time_text(step_times[gap], times.are_dates)));
   }
 
+  Tensor controls_at(RowSpan rows) const {
+    Tensor values = gather(controls, rows);
+    check_each(values, table, rows, table.chosen.controls, [](double value) {
+      return std::isnan(value) ? "the value is missing, but a control is needed at every step" : "";
+    });
+    return values;
+  }
+
+  // Puts unobserved steps before the series, whose first step has the row `first_row`.
+  void prepend(Series& series, SeriesSteps lead, std::size_t first_row) const {
+    const std::size_t count = lead.rows.size();
+    put_above(series.observations, Tensor::filled({count, observations.size()}, std::nan("")));
+    put_above(series.states, gather(states, lead.rows));
+    lead.rows[0] = first_row;
+    check_rows_for_controls(lead.rows, lead.times);
+    put_above(series.controls, controls_at(lead.rows));
+    series.times.insert(series.times.begin(), lead.times.begin(), lead.times.end());
+  }
+
+  // From the steps that begin at the table's first row.
   Series build(std::string name, const SeriesSteps& steps) const {
-    RowSpan rows = steps.rows;
-    check_rows_for_controls(rows, steps.times);
+    const auto first =
+        std::ranges::find_if(steps.rows, [&](std::size_t row) { return row < table.rows; });
+    RowSpan rows(first, steps.rows.end());
+    if (!steps.times.empty())
+      check_rows_for_controls(rows, std::span(steps.times).last(rows.size()));
     Series series{.name = std::move(name),
                   .observations = gather(observations, rows),
                   .times_are_dates = times.are_dates};
@@ -121,10 +142,7 @@ struct SeriesBuilder {
     check_each(series.observations, table, rows, table.chosen.observations, [](double value) {
       return std::isinf(value) ? "the result of data.transform is too large" : "";
     });
-    series.controls = gather(controls, rows);
-    check_each(series.controls, table, rows, table.chosen.controls, [](double value) {
-      return std::isnan(value) ? "the value is missing, but a control is needed at every step" : "";
-    });
+    series.controls = controls_at(rows);
     series.states = gather(states, rows);
     if (!steps.times.empty())
       series.times.assign(steps.times.end() - std::ssize(rows), steps.times.end());
@@ -139,20 +157,24 @@ Data assemble(Table table, const std::string& name, const DataSource& source) {
   if (!chosen.time && !(source.from.empty() && source.to.empty())) {
     table.refuse("data.from and data.to need data.time to name the column of times");
   }
-  const Times times = read_chosen_times(table, source);
-  const std::vector<RowGroup> groups = group_rows(table, times, source);
+  Times times = read_chosen_times(table, source);
+  std::vector<RowGroup> groups = group_rows(table, times, source);
   check_for_joined_series(table, groups[0].rows, source);
+  const std::vector<double> starts = add_start_rows(table, times, groups, source);
   check_spacing(table, times, groups, source);
   const std::vector<SeriesSteps> steps = lay_out_steps(table, times, groups, source);
+  for (RowGroup& group : groups) {
+    if (group.rows.front() >= table.rows) group.rows.erase(group.rows.begin());
+  }
   const SeriesBuilder builder{table,
                               times,
                               source.transform,
                               numbers_of(table, chosen.observations, source),
                               numbers_of(table, chosen.controls, source),
                               numbers_of(table, chosen.states, source)};
-  Data data{.observation_names = names_of(table, chosen.observations),
-            .control_names = names_of(table, chosen.controls),
-            .state_names = names_of(table, chosen.states),
+  Data data{.observation_names = table.names(chosen.observations),
+            .control_names = table.names(chosen.controls),
+            .state_names = table.names(chosen.states),
             .time_name = chosen.time ? table.columns[*chosen.time].name : ""};
   std::size_t too_short = 0;
   for (std::size_t i = 0; i < groups.size(); ++i) {
@@ -160,7 +182,14 @@ Data assemble(Table table, const std::string& name, const DataSource& source) {
       ++too_short;
       continue;
     }
-    data.series.push_back(builder.build(series_name(name, groups[i].label, source), steps[i]));
+    Series& series = data.series.emplace_back(
+        builder.build(series_name(name, groups[i].label, source), steps[i]));
+    if (starts.empty()) continue;
+    const std::size_t first = steps[i].rows.size() - series.steps();
+    SeriesSteps lead = steps_from_start(table, times, steps[i], first, starts[i], source);
+    if (lead.rows.empty()) continue;
+    builder.prepend(series, std::move(lead), steps[i].rows[first]);
+    ++data.added_starts;
   }
   if (!source.has_no_sentinels) check_for_sentinels(table, builder.columns(), groups);
   if (data.series.empty())
@@ -169,6 +198,7 @@ Data assemble(Table table, const std::string& name, const DataSource& source) {
     table.note(
         fmt::format("{} series of one row left out, as data.transform needs two", too_short));
   }
+  data.if_time_is_read = check_for_unused_times(table, groups[0].rows, source);
   data.notes = std::move(table.notes);
   data.findings = std::move(table.findings);
   return data;

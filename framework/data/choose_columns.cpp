@@ -118,8 +118,7 @@ bool counts_steps(const Column& column) {
   return names_times(name) || name == "step" || name == "index" || name == "#";
 }
 
-// All that is left of an array, or the one column of numbers that is left in a table.
-Positions default_observations(const Table& table) {
+Positions unused_columns(const Table& table) {
   Positions left(table.columns.size());
   std::iota(left.begin(), left.end(), 0);
   const Positions taken = table.chosen.all();
@@ -128,6 +127,30 @@ Positions default_observations(const Table& table) {
     return std::binary_search(taken.begin(), taken.end(), i) ||
            (column.kind == CellKind::empty && column.name.empty());
   });
+  return left;
+}
+
+// Every column of numbers, but for a nameless index beside named ones, and the parts of the time.
+Positions default_covariates(const Table& table) {
+  Positions left = unused_columns(table);
+  const auto is_named = [&](std::size_t i) { return !table.columns[i].name.empty(); };
+  const bool has_names = std::ranges::any_of(left, is_named);
+  const bool time_has_parts =
+      table.chosen.time && time_part_named(table.columns[*table.chosen.time].name);
+  std::erase_if(left, [&](std::size_t i) {
+    const Column& column = table.columns[i];
+    return column.kind == CellKind::text || column.kind == CellKind::date ||
+           (has_names && !is_named(i)) || (time_has_parts && time_part_named(column.name));
+  });
+  if (left.empty()) {
+    table.refuse("no column of numbers is left for the covariates; set data.columns");
+  }
+  return left;
+}
+
+// All that is left of an array, or the one column of numbers that is left in a table.
+Positions default_observations(const Table& table) {
+  Positions left = unused_columns(table);
   const auto narrow = [&](auto unlikely) {
     Positions kept = left;
     std::erase_if(kept, [&](std::size_t i) { return unlikely(table.columns[i]); });
@@ -198,7 +221,10 @@ void choose_columns(Table& table, const DataSource& source, std::string_view adv
                   .time = finder.find(source.time, "time"),
                   .time_parts = finder.find(source.time_parts, "time"),
                   .series = finder.find(source.series, "series")};
-  if (source.columns.empty()) table.chosen.observations = default_observations(table);
+  if (source.columns.empty()) {
+    table.chosen.observations =
+        source.holds_covariates ? default_covariates(table) : default_observations(table);
+  }
   choose_clues(table);
 }
 

@@ -163,7 +163,10 @@ std::optional<double> ColumnNumbers::read(std::size_t row) const {
 void ColumnNumbers::refuse(std::size_t row) const {
   const Column& column = table_->columns[column_];
   if (!column.is_text()) {
-    table_->refuse(row, column_, "the value is infinite; store NaN for a missing value");
+    table_->refuse(row, column_,
+                   source_->holds_covariates
+                       ? "the value is infinite; correct it"
+                       : "the value is infinite; store NaN for a missing value");
   }
   const std::string_view cell = column.cells[row];
   if (parse_number(cell, other_mark(decimal_))) {
@@ -173,9 +176,10 @@ void ColumnNumbers::refuse(std::size_t row) const {
   }
   table_->refuse(
       row, column_,
-      fmt::format("{} is not a finite number. Correct it, or list it in data.missing if it "
-                  "marks a missing value{}",
-                  quote(cell),
+      fmt::format("{} is not a finite number. Correct it{}{}", quote(cell),
+                  source_->holds_covariates
+                      ? ""
+                      : ", or list it in data.missing if it marks a missing value",
                   row + 1 == table_->rows ? "; data.skip_footer leaves out the last lines" : ""));
 }
 

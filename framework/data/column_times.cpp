@@ -139,10 +139,7 @@ std::vector<double> read_time_numbers(Table& table, std::size_t column, const Da
   for (std::size_t row = 0; row < table.rows; ++row) {
     const double time = numbers.at(row);
     if (std::isnan(time)) table.refuse(row, column, "the time is missing");
-    // Excel counts days from 1899-12-30; its fractions of a day are good to the millisecond.
-    times[row] = source.date_format == "excel"     ? std::round((time - 25569) * 86400e3) / 1e3
-                 : source.date_format == "unix_ms" ? time / 1e3
-                                                   : time;
+    times[row] = number_as_time(time, source.date_format);
     if (!source.date_format.empty() && !(std::abs(times[row]) < furthest_date)) {
       table.refuse(row, column,
                    fmt::format("{} is too large for data.date_format = {}", time,
@@ -171,6 +168,12 @@ bool may_be_dates_in_digits(const Column& column) {
 }
 
 }  // namespace
+
+double number_as_time(double number, std::string_view date_format) {
+  // Excel counts days from 1899-12-30; its fractions of a day are good to the millisecond.
+  if (date_format == "excel") return std::round((number - 25569) * 86400e3) / 1e3;
+  return date_format == "unix_ms" ? number / 1e3 : number;
+}
 
 Times read_times(Table& table, std::size_t column, const DataSource& source) {
   Column& times = table.columns[column];

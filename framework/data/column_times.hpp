@@ -9,6 +9,9 @@ namespace placer::host::readers {
 // day and month.
 Times read_times(Table& table, std::size_t column, const DataSource& source);
 
+// A number of the column of times as `Times::values` has it, given data.date_format.
+double number_as_time(double number, std::string_view date_format);
+
 // The times that data.time names, in one column or in several, such as a year and a week.
 Times read_chosen_times(Table& table, const DataSource& source);
 

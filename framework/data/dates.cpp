@@ -271,4 +271,8 @@ std::string format_date(double seconds) {
   return text + fraction;
 }
 
+std::string time_text(double time, bool is_date) {
+  return is_date ? format_date(time) : fmt::format("{}", time);
+}
+
 }  // namespace placer::host

@@ -32,4 +32,7 @@ int month_of_name(std::string_view name);
 // ISO 8601: 2024-01-31 at midnight, else 2024-01-31T09:30:00, with a fraction where there is one.
 std::string format_date(double seconds);
 
+// One of `Series::times`, for people.
+std::string time_text(double time, bool is_date);
+
 }  // namespace placer::host

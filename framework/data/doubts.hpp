@@ -11,6 +11,10 @@ namespace placer::host::readers {
 void check_spacing(Table& table, const Times& times, const std::vector<RowGroup>& groups,
                    const DataSource& source);
 
+// "data_unused_time": without data.time, a column of times that are not 1 apart. It matters only
+// to a model that reads the time, so it is returned and not added.
+std::optional<Finding> check_for_unused_times(Table& table, RowSpan rows, const DataSource& source);
+
 // "data_joined_series": without data.series, an unused column that tells series apart. Where that
 // is beyond doubt, the table is refused.
 void check_for_joined_series(Table& table, RowSpan rows, const DataSource& source);

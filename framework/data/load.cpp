@@ -4,79 +4,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <set>
 
 #include "framework/common/error.hpp"
 #include "framework/data/assemble.hpp"
 #include "framework/data/characters.hpp"
-#include "framework/data/formats.hpp"
-#include "framework/data/limits.hpp"
-#include "framework/data/text.hpp"
-#include "framework/data/unpack.hpp"
 
 namespace placer::host {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::string first_bytes(const fs::path& file) {
-  std::error_code ignored;
-  if (!fs::is_regular_file(file, ignored)) return {};  // looking into a pipe would drain it
-  std::string start(readers::signature_bytes, '\0');
-  std::ifstream stream(file, std::ios::binary);
-  start.resize(stream.read(start.data(), std::ssize(start)).gcount());
-  return start;
-}
-
-void refuse_idle_keys(const std::string& file, const DataSource& source, bool is_hdf5,
-                      bool is_workbook) {
-  if (!source.dataset.empty() && !is_hdf5) {
-    throw InputError(fmt::format(
-        "{}: data.dataset is set, but {}", file,
-        is_workbook ? "a workbook's sheet is chosen with data.sheet" : "this is not an HDF5 file"));
-  }
-  if (source.sheet && !is_workbook) {
-    throw InputError(fmt::format("{}: data.sheet is set, but this is not an .xlsx workbook", file));
-  }
-}
-
-readers::Table read_unpacked(readers::Unpacked unpacked, DataSource source) {
-  using namespace readers;
-  if (unpacked.dataset_is_used) source.dataset.clear();
-  const std::string& file = unpacked.file;
-  std::string& bytes = unpacked.bytes;
-  refuse_idle_keys(file, source, is_hdf5(bytes), is_zip(bytes));
-  Table table = is_zip(bytes)    ? read_sheet_table(bytes, file, source)
-                : is_hdf5(bytes) ? read_hdf5_table(bytes, file, source)
-                : is_npy(bytes)  ? read_npy_table(bytes, file, source)
-                                 : read_text_table(std::move(bytes), file, source);
-  table.notes.insert(table.notes.begin(), unpacked.notes.begin(), unpacked.notes.end());
-  return table;
-}
-
-readers::Table read_table(const fs::path& file, const DataSource& source) {
-  std::error_code error;
-  if (!fs::exists(file, error) && !error) {
-    throw InputError(fmt::format("{}: there is no such file. {}", file.string(),
-                                 source.hint.empty() ? "Check data.file" : source.hint));
-  }
-  // Neither an HDF5 file nor one that is refused by its format is subject to the limit on size.
-  const std::string name = file.string();
-  const std::string start = first_bytes(file);
-  if (readers::is_hdf5(start) && !readers::is_zip(start) && !readers::is_gzip(start)) {
-    refuse_idle_keys(name, source, true, false);
-    return readers::read_hdf5_table({}, name, source);
-  }
-  if (const auto format = readers::foreign_format(start, name))
-    readers::refuse_format(name, *format);
-  return read_unpacked(readers::unpack(read_bytes(file, readers::most_file_bytes), name, source),
-                       source);
-}
-
 Data load_file(const fs::path& file, const std::string& name, const DataSource& source) {
   try {
-    return readers::assemble(read_table(file, source), name, source);
+    return readers::assemble(readers::read_table(file, source), name, source);
   } catch (const std::bad_alloc&) {
     throw InputError(fmt::format("{}: there is not enough memory to read it", file.string()));
   }
@@ -97,6 +38,8 @@ void append_data(Data& data, Data more, const fs::path& file, const fs::path& fi
   }
   std::move(more.series.begin(), more.series.end(), std::back_inserter(data.series));
   std::move(more.notes.begin(), more.notes.end(), std::back_inserter(data.notes));
+  data.added_starts += more.added_starts;
+  if (!data.if_time_is_read) data.if_time_is_read = std::move(more.if_time_is_read);
   for (Finding& finding : more.findings) {
     if (std::ranges::count(data.findings, finding.kind, &Finding::kind) == 0) {
       data.findings.push_back(std::move(finding));
@@ -114,6 +57,8 @@ void count_missing(Data& data, const DataSource& source) {
     for (std::size_t i = 0; i < values.size(); ++i)
       missing[i % width] += std::isnan(values[i]) ? 1 : 0;
   }
+  steps -= data.added_starts;
+  for (std::size_t& count : missing) count -= data.added_starts;
   const std::string place =
       source.files[0].string() + (source.files.size() > 1 ? " and the other files" : "");
   for (const std::size_t count : missing) data.missing += count;

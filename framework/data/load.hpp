@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ struct Data {
   std::vector<std::string> notes;
   // What may make a run on these data useless. Each run keeps them among its own findings.
   std::vector<Finding> findings;
+  std::optional<Finding> if_time_is_read;  // one more, for a model that reads it
+  std::size_t added_starts = 0;            // steps of data.start, which are not missing data
 };
 
 // Reads text tables, workbooks, HDF5 datasets and .npy arrays, packed or not, told apart by their

@@ -24,7 +24,7 @@ std::string date_of_serial(double serial, CellStyle style, bool from_1904) {
                                      (from_1904                    ? 1462
                                       : serial >= 0 && serial < 60 ? 1
                                                                    : 0);
-  const std::string date = format_date(std::round(days * day_seconds * 1e3) / 1e3);
+  std::string date = format_date(std::round(days * day_seconds * 1e3) / 1e3);
   if (!is_clock) return date;
   return date.size() > 11 ? date.substr(11) : "00:00:00";
 }

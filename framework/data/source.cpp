@@ -35,6 +35,12 @@ std::string as_spelled(const DataValue& value) {
   return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
 }
 
+std::string as_time(const DataValue& value) {
+  std::string text = as_spelled(value);
+  if (text.empty()) expected("a date or a number");
+  return text;
+}
+
 std::filesystem::path as_path(const DataValue& value) {
   const std::string text = as_string(value);
   if (text.empty() || text.find('\0') != std::string::npos) expected("the name of a file");
@@ -101,6 +107,10 @@ char as_decimal(const DataValue& value) { return as_choice<char>(value, {{".", '
 
 bool as_empty_rows(const DataValue& value) {
   return as_choice<bool>(value, {{"skip", false}, {"missing", true}});
+}
+
+bool as_interpolation(const DataValue& value) {
+  return as_choice<bool>(value, {{"linear", false}, {"constant", true}});
 }
 
 DateOrder as_date_order(const DataValue& value) {
@@ -187,6 +197,9 @@ constexpr std::array keys_of_data = {
     DataKey{"time", "column or columns", "Dates or numbers; rows are put in their order", set_time},
     DataKey{"step", "number or duration", "The time between steps; a time without a row is missing",
             set_one<&DataSource::step, as_step>},
+    DataKey{"start", "date or number",
+            "The time of the initial state, if it precedes the first row",
+            set_one<&DataSource::start, as_time>},
     DataKey{"series", "column or false", "Labels that split the rows into independent series",
             set_series},
     DataKey{"from", "date or number", "The first time to keep",
@@ -220,5 +233,19 @@ constexpr std::array keys_of_data = {
 }  // namespace
 
 std::span<const DataKey> data_keys() { return keys_of_data; }
+
+std::span<const DataKey> covariate_keys() {
+  static const std::vector<DataKey> keys = [] {
+    std::vector<DataKey> all(keys_of_data.begin(), keys_of_data.end());
+    std::erase_if(all, [](const DataKey& key) {
+      return key.name == "controls" || key.name == "states" || key.name == "step" ||
+             key.name == "start" || key.name == "transform";
+    });
+    all.push_back({"interpolation", "string", "linear, or constant until the next row",
+                   set_one<&DataSource::is_piecewise_constant, as_interpolation>});
+    return all;
+  }();
+  return keys;
+}
 
 }  // namespace placer::host

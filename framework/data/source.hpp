@@ -46,6 +46,7 @@ struct DataSource {
   bool is_one_series = false;  // series = false
   std::string from;            // a date or a number, as text
   std::string to;
+  std::string start;
   DataTransform transform = DataTransform::none;
 
   std::string encoding;
@@ -60,6 +61,10 @@ struct DataSource {
   std::vector<std::string> missing;
   bool has_no_sentinels = false;  // missing = []
   std::optional<bool> percent_as_fraction;
+
+  // [data.covariates]: `columns` are then all that hold numbers, unless they are named.
+  bool holds_covariates = false;
+  bool is_piecewise_constant = false;
 
   bool operator==(const DataSource&) const = default;
 };
@@ -77,5 +82,7 @@ struct DataKey {
 };
 
 std::span<const DataKey> data_keys();
+// Those of [data.covariates].
+std::span<const DataKey> covariate_keys();
 
 }  // namespace placer::host

@@ -44,6 +44,16 @@ std::string Table::reference(std::size_t column) const {
   return name.empty() ? std::to_string(column + 1) : quote(name);
 }
 
+std::vector<std::string> Table::names(const std::vector<std::size_t>& positions) const {
+  std::vector<std::string> all;
+  all.reserve(positions.size());
+  for (const std::size_t column : positions) {
+    const std::string& name = columns[column].name;
+    all.push_back(name.empty() ? fmt::format("column {}", column + 1) : name);
+  }
+  return all;
+}
+
 std::string Table::cell(std::size_t row, std::size_t column) const {
   const Column& own = columns[column];
   return own.is_text() ? std::string(own.cells[row]) : fmt::format("{}", own.numbers[row]);

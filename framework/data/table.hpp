@@ -74,6 +74,7 @@ struct Table {
   std::string place(std::size_t row) const;         // line 12
   std::string title(std::size_t column) const;      // column "HUF"
   std::string reference(std::size_t column) const;  // "HUF" or 3, as a key would name it
+  std::vector<std::string> names(const std::vector<std::size_t>& positions) const;
   std::string cell(std::size_t row, std::size_t column) const;
   void note(std::string_view text);
   void warn(std::string kind, std::string_view cause, std::string advice);
@@ -94,6 +95,9 @@ std::vector<std::string> wanted_names(const DataSource& source);
 
 // Fills `table.chosen`. `advice` ends the message about a name that is not there.
 void choose_columns(Table& table, const DataSource& source, std::string_view advice = {});
+
+// Of any format, packed or not.
+Table read_table(const std::filesystem::path& file, const DataSource& source);
 
 Table read_text_table(std::string bytes, const std::string& file, const DataSource& source);
 Table read_npy_table(std::string_view bytes, const std::string& file, const DataSource& source);

@@ -139,7 +139,7 @@ void doubt_leading_zero(const Layout& layout, const DataSource& source, Table& t
   const std::string advice =
       "set data.header to true if it is a name, or to false if it is a value";
   for (std::size_t row = 1; row < cells.size(); ++row) {
-    if (all_digits(cells[row])) return table.note(cause + "; " + advice);
+    if (all_digits(cells[row])) return table.note(fmt::format("{}; {}", cause, advice));
   }
   table.warn("data_header", cause, advice);
 }

@@ -172,6 +172,13 @@ std::string step_setting(const TimeStep& step) {
                                   RowSpan pair, const TimeStep& step) {
   const bool means_days =
       step.unit == StepUnit::column && times.are_dates && times.unit.count == day_seconds;
+  if (pair[0] >= table.rows) {
+    table.refuse(pair[1], column,
+                 fmt::format("data.start, {}, is off the grid of {}{}: it is not a whole number of "
+                             "steps before {}. Give a start that is, or a step that fits",
+                             times.text(pair[0]), step_setting(step), means_days ? " (days)" : "",
+                             times.text(pair[1])));
+  }
   table.refuse(pair[1], column,
                fmt::format("{} is off the grid of {}{}: it is not a whole number of steps after {} "
                            "on {}. Correct the time, give a step that fits, or set data.step = "
@@ -251,8 +258,12 @@ std::vector<SeriesSteps> lay_out_steps(Table& table, const Times& times,
   for (const RowGroup& group : groups) {
     const GridFit& fit = fits.emplace_back(fit_grid(times, group.rows, step));
     if (!fit.covers(group.rows)) {
-      refuse_off_grid(table, column, times, RowSpan(group.rows).subspan(fit.strides.size(), 2),
-                      step);
+      const RowSpan all_rows = group.rows;
+      // Months take their day from data.start, so a later row may show that it is the odd one.
+      const bool start_is_odd =
+          all_rows[0] >= table.rows && lie_on_grid(times, all_rows.subspan(1), step);
+      refuse_off_grid(table, column, times,
+                      all_rows.subspan(start_is_odd ? 0 : fit.strides.size(), 2), step);
     }
     rows += static_cast<double>(group.rows.size());
     steps += std::accumulate(fit.strides.begin(), fit.strides.end(), 1.0);

@@ -15,7 +15,8 @@ struct SeriesSteps {
 };
 
 // One step for each row, and with data.step one for each time of the grid between two rows. The
-// grid of a series starts at its first row. Refuses a time that is off the grid.
+// grid of a series starts at its first row, which may stand for data.start. Refuses a time that is
+// off the grid.
 std::vector<SeriesSteps> lay_out_steps(Table& table, const Times& times,
                                        const std::vector<RowGroup>& groups,
                                        const DataSource& source);

@@ -44,6 +44,14 @@ TimeBound date_or_stored(const TimeBound& date, const TimeBound& stored, std::st
   return date;
 }
 
+bool is_packed_month(const std::string& text) { return text.size() == 6 && all_digits(text); }
+
+[[noreturn]] void refuse_time(const Table& table, const Times& times, std::string_view key,
+                              const std::string& text, std::string_view wanted) {
+  table.refuse(fmt::format("data.{} = {} is not {}; write it as {}", key, quote(text), wanted,
+                           times.are_dates ? "2024-01-31" : "a number"));
+}
+
 TimeBound read_bound(Table& table, const Times& times, std::string_view key,
                      const std::string& text, const DataSource& source) {
   if (text.empty()) return {&times.values, -endless, endless};
@@ -55,23 +63,14 @@ TimeBound read_bound(Table& table, const Times& times, std::string_view key,
     if (times.per_year <= 1) return {&times.values, *number, *number};
   }
 
-  const bool is_month = text.size() == 6 && all_digits(text);
-  const std::string date =
-      is_month ? text.substr(0, 4) + (times.are_weeks() ? "-W" : "-") + text.substr(4) : text;
-  const auto day_first = parse_date(date, source.date_order.value_or(DateOrder::day_month_year));
-  const auto month_first = parse_date(date, source.date_order.value_or(DateOrder::month_day_year));
-  std::optional<Period> period = day_first ? day_first : month_first;
-  if (number && !all_digits(text)) period.reset();
+  const std::optional<Period> period =
+      number && !all_digits(text) ? std::nullopt : read_period(table, times, key, text, source);
   if (number && (!times.are_dates || !times.stored.empty())) {
     const TimeBound stored{times.are_dates ? &times.stored : &times.values, *number, *number};
-    if (!period || (is_month && is_within_times(stored))) return stored;
+    if (!period || (is_packed_month(text) && is_within_times(stored))) return stored;
     return date_or_stored(period_bound(*period, times), stored, key, table);
   }
-  if (!period || (month_first && month_first != period)) {
-    table.refuse(fmt::format("data.{} = {} is not {}; write it as {}", key, quote(text),
-                             period ? "clear" : "a time",
-                             times.are_dates ? "2024-01-31" : "a number"));
-  }
+  if (!period) refuse_time(table, times, key, text, "a time");
   if (!times.has_calendar()) {
     table.refuse(fmt::format(
         "data.{} is a date, but the times are numbers such as {}. Give a number, or say how they "
@@ -83,6 +82,19 @@ TimeBound read_bound(Table& table, const Times& times, std::string_view key,
 }
 
 }  // namespace
+
+std::optional<Period> read_period(const Table& table, const Times& times, std::string_view key,
+                                  const std::string& text, const DataSource& source) {
+  const std::string date =
+      is_packed_month(text) ? text.substr(0, 4) + (times.are_weeks() ? "-W" : "-") + text.substr(4)
+                            : text;
+  const auto day_first = parse_date(date, source.date_order.value_or(DateOrder::day_month_year));
+  const auto month_first = parse_date(date, source.date_order.value_or(DateOrder::month_day_year));
+  if (day_first && month_first && day_first != month_first) {
+    refuse_time(table, times, key, text, "clear");
+  }
+  return day_first ? day_first : month_first;
+}
 
 TimeRange::TimeRange(Table& table, const Times& times, const DataSource& source)
     : from_(read_bound(table, times, "from", source.from, source)),

@@ -12,6 +12,10 @@ struct TimeBound {
   double last;
 };
 
+// The date that a key gives, if it is one. Refuses one whose day and month may be swapped.
+std::optional<Period> read_period(const Table& table, const Times& times, std::string_view key,
+                                  const std::string& text, const DataSource& source);
+
 // The rows from `from` to `to`. It refers to `times`.
 class TimeRange {
  public:

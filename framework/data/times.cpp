@@ -1,7 +1,5 @@
 #include "framework/data/times.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -48,7 +46,7 @@ std::vector<double> dates_of_years(const std::vector<double>& years, double roun
 }  // namespace
 
 std::string Times::text(std::size_t row) const {
-  return are_dates ? format_date(calendar()[row]) : fmt::format("{}", values[row]);
+  return time_text(are_dates ? calendar()[row] : values[row], are_dates);
 }
 
 double round_off_of(std::span<const double> numbers) {

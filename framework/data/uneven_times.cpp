@@ -219,4 +219,21 @@ void check_spacing(Table& table, const Times& times, const std::vector<RowGroup>
   }
 }
 
+std::optional<Finding> check_for_unused_times(Table& table, RowSpan rows,
+                                              const DataSource& source) {
+  const std::optional<std::size_t> column = table.chosen.unused_time;
+  if (table.chosen.time || source.step || !column || rows.size() < 2) return {};
+  const std::optional<Times> times = unused_times(table, *column, source);
+  if (!times || times->values.empty()) return {};
+  const double gap = std::abs(Gaps(times->values, rows).usual);
+  if (gap == 0 || std::abs(gap / (times->are_dates ? day_seconds : 1) - 1) <= jitter) return {};
+  return Finding{
+      .kind = "data_unused_time",
+      .cause = fmt::format("{}: the model reads the time and is given steps of 1, yet the times in "
+                           "{} are {} apart",
+                           table.file, table.title(*column), gap_text(*times, gap)),
+      .advice = fmt::format("set data.time = {}, or data.step = \"rows\" if steps of 1 are meant",
+                            table.reference(*column))};
+}
+
 }  // namespace placer::host::readers

@@ -38,7 +38,7 @@ void append_values(std::string& line, const Tensor& values, std::size_t step) {
   }
 }
 
-std::string time_text(const Series& series, std::size_t step) {
+std::string time_cell(const Series& series, std::size_t step) {
   if (series.times.empty()) return std::to_string(step + 1);
   if (series.times_are_dates) return format_date(series.times[step]);
   // A number must not read back as the date 20240131.
@@ -62,7 +62,7 @@ void write_csv(std::ostream& out, const Data& data) {
     const Series& series = data.series[index];
     const std::string label = series.name.empty() ? std::to_string(index + 1) : series.name;
     for (std::size_t step = 0; step < series.steps(); ++step) {
-      line = (several ? csv_field(label) + ',' : "") + time_text(series, step);
+      line = (several ? csv_field(label) + ',' : "") + time_cell(series, step);
       append_values(line, series.observations, step);
       append_values(line, series.controls, step);
       append_values(line, series.states, step);

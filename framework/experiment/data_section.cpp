@@ -1,4 +1,4 @@
-// [data] and [data.simulate].
+// [data], [data.covariates] and [data.simulate].
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -25,16 +25,20 @@ std::vector<DataValue> to_data_values(const Literal& literal) {
   return values;
 }
 
-std::vector<std::size_t> read_simulated_steps(KeyReader& reader) {
+std::vector<std::size_t> read_simulated_steps(KeyReader& reader, std::size_t listed_times) {
   const std::string key = "data.simulate.steps";
-  reader.require(key, "give the length of the series to simulate");
+  if (listed_times == 0) reader.require(key, "give the length of the series to simulate");
   const Value steps =
       reader
           .value(key, {.types = PLACER_INTEGER | PLACER_ARRAY, .lower = 1, .upper = limits::steps})
-          .value_or(1);
+          .value_or(static_cast<double>(std::max<std::size_t>(listed_times, 1)));
   const std::vector<double>& lengths = steps.numbers.storage();
   if (lengths.empty() || steps.numbers.dimension() > 1) {
     reader.refuse(key, "must be one length, or an array with the length of each series");
+  }
+  if (listed_times > 0 && std::ranges::max(lengths) > static_cast<double>(listed_times)) {
+    reader.refuse(key, fmt::format("asks for {} steps, but `times` lists only {}",
+                                   std::ranges::max(lengths), listed_times));
   }
   reader.record(key, to_toml(steps));
   std::size_t series = lengths.size();
@@ -66,7 +70,30 @@ Tensor read_simulated_controls(KeyReader& reader, std::size_t longest) {
   return controls;
 }
 
+// All but the file.
+void read_source_keys(KeyReader& reader, const std::string& table, std::span<const DataKey> keys,
+                      DataSource& source) {
+  for (const DataKey& key : keys) {
+    if (key.name == "file") continue;
+    read_data_values(reader, fmt::format("{}.{}", table, key.name),
+                     [&](auto values) { key.set(source, values); });
+  }
+}
+
 }  // namespace
+
+void read_data_values(KeyReader& reader, const std::string& key,
+                      const std::function<void(std::span<const DataValue>)>& use) {
+  const Entry* entry = reader.take(key);
+  if (!entry) return;
+  try {
+    use(to_data_values(*entry->literal));
+  } catch (const InputError& error) {
+    reader.refuse(
+        key, fmt::format("cannot be {}: {}", abridged(to_toml(*entry->literal)), error.what()));
+  }
+  reader.record(key, to_toml(*entry->literal));
+}
 
 bool simulation_is_chosen(KeyReader& reader) {
   if (!reader.has_table("data.simulate")) return false;
@@ -84,10 +111,11 @@ SimulationPlan read_simulation(KeyReader& reader, const Registry& registry,
   const bool replaces_file = reader.take("data.file") != nullptr;
   for (const DataKey& data_key : data_keys()) {
     const std::string key = fmt::format("data.{}", data_key.name);
-    if (reader.take(key) && !replaces_file)
+    if (reader.take(key) && !replaces_file && key != "data.step" && key != "data.start")
       reader.refuse(key, "is for files, not for [data.simulate]");
   }
-  std::vector<std::size_t> steps = read_simulated_steps(reader);
+  SimulatedTimes times = read_simulated_times(reader, registry, model);
+  std::vector<std::size_t> steps = read_simulated_steps(reader, times.listed.size());
   reader.seed("data.simulate.seed", seed);
   Tensor controls = read_simulated_controls(reader, std::ranges::max(steps));
   std::size_t random_controls = 0;
@@ -95,24 +123,18 @@ SimulationPlan read_simulation(KeyReader& reader, const Registry& registry,
   if (random_controls > 0 && !controls.empty()) {
     reader.refuse("data.simulate.random_controls", "and `controls` cannot both be given");
   }
-  return {read_true_model(reader, model, registry), std::move(steps), seed, std::move(controls),
-          random_controls};
+  return {read_true_model(reader, model, registry),
+          std::move(steps),
+          seed,
+          std::move(controls),
+          random_controls,
+          std::move(times),
+          read_covariate_source(reader)};
 }
 
 std::shared_ptr<const DataSource> read_data_source(KeyReader& reader) {
   auto source = std::make_shared<DataSource>();
-  for (const DataKey& data_key : data_keys()) {
-    const std::string key = fmt::format("data.{}", data_key.name);
-    const Entry* entry = reader.take(key);
-    if (!entry || key == "data.file") continue;
-    try {
-      data_key.set(*source, to_data_values(*entry->literal));
-    } catch (const InputError& error) {
-      reader.refuse(
-          key, fmt::format("cannot be {}: {}", abridged(to_toml(*entry->literal)), error.what()));
-    }
-    reader.record(key, to_toml(*entry->literal));
-  }
+  read_source_keys(reader, "data", data_keys(), *source);
   reader.require("data.file", "name a data file under [data], or add [data.simulate] with `steps`");
   source->files = reader.paths("data.file");
   if (reader.take("data.file") && source->files.empty())
@@ -121,6 +143,21 @@ std::shared_ptr<const DataSource> read_data_source(KeyReader& reader) {
   for (const auto& [key, entry] : reader.document().entries()) {
     if (key.starts_with("data.simulate.") && entry.form == Entry::Form::value) reader.take(key);
   }
+  return source;
+}
+
+std::shared_ptr<const DataSource> read_covariate_source(KeyReader& reader) {
+  const std::string file = "data.covariates.file";
+  if (!reader.has_table("data.covariates")) return nullptr;
+  auto source = std::make_shared<DataSource>(DataSource{.holds_covariates = true});
+  // One script often fetches both files.
+  if (const Entry* hint = reader.take("data.hint")) source->hint = hint->literal->text;
+  read_source_keys(reader, "data.covariates", covariate_keys(), *source);
+  reader.require(file, "name the file that holds the covariates");
+  reader.require("data.covariates.time", "name that file's column of times");
+  source->files = reader.paths(file);
+  if (reader.take(file) && source->files.size() != 1) reader.refuse(file, "must name one file");
+  reader.record_paths(file, source->files);
   return source;
 }
 

@@ -6,11 +6,11 @@
 #include <set>
 
 #include "framework/composition/composition.hpp"
+#include "framework/data/simulated_times.hpp"
 #include "framework/filter/inference.hpp"
 
 namespace placer::host {
 
-struct DataSource;
 class Document;
 
 // [data.simulate]
@@ -20,6 +20,8 @@ struct SimulationPlan {
   std::uint64_t seed = 0;
   Tensor controls;                  // a row for each step, or one for all; or empty
   std::size_t random_controls = 0;  // instead, this many standard normal inputs
+  SimulatedTimes times;
+  std::shared_ptr<const DataSource> covariates;  // may be null
 };
 
 // [data.held_out] or [data.test]: scored, and never trained on. The test part is the later one.
@@ -77,7 +79,8 @@ struct Plan {
   std::string variant;  // empty without [variants]
   std::uint64_t seed = 0;
 
-  std::shared_ptr<const DataSource> file;  // either this or `simulation`
+  std::shared_ptr<const DataSource> file;        // either this or `simulation`
+  std::shared_ptr<const DataSource> covariates;  // of `file`; may be null
   std::optional<SimulationPlan> simulation;
   HeldOutPlan held_out;  // early stopping watches it
   HeldOutPlan test;

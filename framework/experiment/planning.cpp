@@ -151,7 +151,9 @@ GridPoint grid_point(const Grid& grid, std::size_t index) {
 double plan_bytes(const Plan& plan) {
   double bytes = sizeof(Plan) + 150.0 * plan.document->entries().size();
   for (const auto& [key, value] : plan.keys) bytes += 150 + 4.0 * value.size();
-  return bytes + (plan.simulation ? 8.0 * plan.simulation->steps.size() : 0);
+  return bytes + (plan.simulation
+                      ? 8.0 * (plan.simulation->steps.size() + plan.simulation->times.listed.size())
+                      : 0);
 }
 
 ParameterReader reading_each_once(const ParameterReader& read) {

@@ -32,6 +32,10 @@ void read_data(KeyReader& reader, const Registry& registry, Plan& plan) {
     plan.simulation = read_simulation(reader, registry, plan.model, plan.seed);
   } else {
     plan.file = read_data_source(reader);
+    plan.covariates = read_covariate_source(reader);
+    if (plan.covariates) {
+      reader.require("data.time", "[data.covariates] needs the data's column of times too");
+    }
   }
   reader.has_table("data.held_out");
   reader.count("data.held_out.steps", plan.held_out.steps, 0, limits::steps);

@@ -1,6 +1,8 @@
 // From the keys of one run to its plan.
 #pragma once
 
+#include <functional>
+
 #include "framework/experiment/key_reader.hpp"
 #include "framework/experiment/plan.hpp"
 #include "framework/experiment/request.hpp"
@@ -31,6 +33,13 @@ bool simulation_is_chosen(KeyReader& reader);
 SimulationPlan read_simulation(KeyReader& reader, const Registry& registry,
                                const PluginChoice& model, std::uint64_t seed);
 std::shared_ptr<const DataSource> read_data_source(KeyReader& reader);
+// Null without [data.covariates].
+std::shared_ptr<const DataSource> read_covariate_source(KeyReader& reader);
+SimulatedTimes read_simulated_times(KeyReader& reader, const Registry& registry,
+                                    const PluginChoice& model);
+// If the key is there, gives its values to `use`, which throws InputError with what it expected.
+void read_data_values(KeyReader& reader, const std::string& key,
+                      const std::function<void(std::span<const DataValue>)>& use);
 
 // Replaces each `parameters_from` by the values that it stands for.
 void carry_parameters(Document& document, const ParameterReader& read_parameters,

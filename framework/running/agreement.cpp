@@ -39,6 +39,7 @@ class StudyFacts {
     NamedTexts facts = plan.keys;
     facts.erase("plugin_path");
     facts.erase("data.file");
+    facts.erase("data.covariates.file");
     facts["the run's name"] = describe_run(source_, index).name;
     const Registry& registry = source_.experiment.registry();
     for (const PluginChoice* choice : {&plan.model, &plan.proposal, &plan.resampler,

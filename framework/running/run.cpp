@@ -28,6 +28,24 @@ void summarise_history(const TrainingHistory& history, RunSummary& summary) {
   }
 }
 
+// Only a forecast goes beyond the data, where a model may read a covariate that is not there. That
+// must not cost the run its training.
+StoredInference infer_what_can_be(const Plan& plan, const Assembly& assembly,
+                                  std::span<const double> point, RunResult& result,
+                                  const Warn& warn) {
+  try {
+    return infer_states(plan, assembly, point, result);
+  } catch (const InputError& error) {
+    if (plan.inference.horizon == 0) throw;
+    Plan shorter = plan;
+    shorter.inference.horizon = 0;
+    StoredInference inferred =
+        infer_states(shorter, assemble(shorter, assembly.data), point, result);
+    warn(fmt::format("the run has no forecast: {}", error.what()));
+    return inferred;
+  }
+}
+
 }  // namespace
 
 RunRecord fresh_record(RunSummary description, const Assembly& assembly) {
@@ -42,7 +60,7 @@ RunRecord fresh_record(RunSummary description, const Assembly& assembly) {
   summary.true_parameters = assembly.data->true_parameters;
   summary.unbiased = (assembly.resampler.traits() & PLACER_UNBIASED) != 0 ||
                      assembly.filter.settings().ess_threshold == 0;
-  summary.findings = assembly.data->findings;
+  summary.findings = assembly.findings;
   summary.data_fingerprint = data_fingerprint(record.data);
   summary.steps = assembly.parts.training_steps();
   for (const ScoredSteps& part : assembly.parts.held_out) summary.held_out_steps += part.count();
@@ -131,7 +149,7 @@ void Run::assess(const Evaluator& evaluator, const Registry& registry, Progress&
   const FitEvaluation fit = evaluate_fit(plan_, assembly_, evaluator, point, warn);
   RunResult& result = record_.summary.result.emplace(fit.result);
   score_fit(plan_, assembly_, registry, point, result, warn);
-  record_.inference = infer_states(plan_, assembly_, point, result);
+  record_.inference = infer_what_can_be(plan_, assembly_, point, result, warn);
   for (Finding& finding : judge_health({plan_, assembly_, evaluator, point, fit, record_})) {
     if (finding.severity == Finding::Severity::warning) {
       warn(finding.text());

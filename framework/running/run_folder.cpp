@@ -16,7 +16,9 @@ namespace fs = std::filesystem;
 
 // These change no number that has been computed so far. The data are compared by their content.
 bool may_change_on_resume(std::string_view key) {
-  constexpr std::string_view keys[] = {"data.file",
+  constexpr std::string_view keys[] = {"data.covariates.file",
+                                       "data.covariates.hint",
+                                       "data.file",
                                        "data.hint",
                                        "filter.tape_mib",
                                        "optimizer.checkpoint_epochs",

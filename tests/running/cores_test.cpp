@@ -12,8 +12,8 @@ namespace {
 using Shares = std::vector<std::size_t>;
 
 CoreAllowance on_cores(int first, int count, std::map<std::string, double> quotas = {},
-                       std::string kernel = "one") {
-  CoreAllowance allowance{std::move(kernel), std::vector<int>(count), std::move(quotas)};
+                       const std::string& kernel = "one") {
+  CoreAllowance allowance{kernel, std::vector<int>(count), std::move(quotas)};
   std::iota(allowance.cores.begin(), allowance.cores.end(), first);
   return allowance;
 }

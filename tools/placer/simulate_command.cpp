@@ -30,6 +30,15 @@ host::PlannedSimulation requested_simulation(const Arguments& arguments) {
     if (arguments.has(key))
       request.assignments.push_back(fmt::format("data.simulate.{}={}", key, arguments.text(key)));
   }
+  for (const char* key : {"step", "start"}) {
+    if (arguments.has(key))
+      request.assignments.push_back(fmt::format("data.{}={}", key, arguments.text(key)));
+  }
+  if (arguments.has("times")) {
+    const std::string times = arguments.text("times");
+    request.assignments.push_back("data.simulate.times=" +
+                                  (times.starts_with('[') ? times : fmt::format("[{}]", times)));
+  }
   if (!is_model) return host::plan_simulation(host::read_experiment_text(operand), request);
   return host::plan_simulation({"model.plugin = " + host::to_toml(operand), operand, false},
                                request);
@@ -38,7 +47,10 @@ host::PlannedSimulation requested_simulation(const Arguments& arguments) {
 int write_simulated_data(const Arguments& arguments) {
   const host::PlannedSimulation planned = requested_simulation(arguments);
   warn_about(planned.notes);
-  const host::RunData data = host::simulate_run_data(planned.simulation, *planned.document);
+  const host::RunData data =
+      host::simulate_run_data(planned.simulation, *planned.document, host::Writing::yes);
+  warn_about(data.notes);
+  for (const host::Finding& finding : data.findings) warn_about({finding.text()});
   const std::string path = arguments.text("output", "-");
   std::ofstream file;
   if (path != "-") {
@@ -65,8 +77,13 @@ const Registration simulate_registration({
         "An experiment file gives the data that its runs would see. With a model's name, --set\n"
         "takes the model's settings:\n"
         "  placer simulate experiment.toml -o data.csv\n"
-        "  placer simulate MODEL --steps 500 --seed 2 --set SETTING=0.9",
+        "  placer simulate MODEL --steps 500 --seed 2 --set SETTING=0.9\n"
+        "  placer simulate MODEL --steps 52 --step '7 days' --start 2024-01-01",
     .options = {{"steps", "T", "the length of a series (data.simulate.steps)"},
+                {"step", "DT", "the time between rows, a number or a duration (data.step)"},
+                {"start", "TIME", "of the initial state, which is not observed (data.start)"},
+                {"times", "T1,T2,...",
+                 "those of the rows, instead of a step (data.simulate.times)"},
                 {"series", "N", "how many independent series (data.simulate.series)"},
                 {"seed", "S", "of the random numbers (data.simulate.seed)"},
                 {"set", "KEY=VALUE", "set or override a key", true},

@@ -1,0 +1,3 @@
+#include "gauge.hpp"
+
+PLACER_EXPORT(placer::test::Gauge)
