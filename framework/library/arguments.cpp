@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
+#include "framework/assembly/timing.hpp"
 #include "framework/common/spelling.hpp"
 
 namespace placer::host {
@@ -92,6 +94,67 @@ Tensor read_controls(std::string_view name, const std::optional<Array>& controls
   return controls ? read_table(name, *controls, rows, dimensions.control, Gaps::refused) : Tensor();
 }
 
+std::vector<double> read_times(std::string_view name, const Array& times, std::size_t count) {
+  if (times.dimension() > 1 || times.size() == 0) {
+    refuse_argument(name, fmt::format("has {}, and needs shape ({})", shape_text(shape_of(times)),
+                                      count != 0 ? std::to_string(count) : "times"));
+  }
+  const std::span numbers =
+      read_vector(name, times, count != 0 ? count : times.size(), Gaps::refused);
+  const auto fault = std::ranges::adjacent_find(numbers, std::greater_equal());
+  if (fault != numbers.end()) {
+    refuse_argument(
+        fmt::format("{}[{}]", name, fault + 1 - numbers.begin()),
+        fmt::format("is {}, and must be later than the {} before it", fault[1], fault[0]));
+  }
+  if (std::isinf(numbers.back() - numbers.front())) refuse_argument(name, "are too far apart");
+  return {numbers.begin(), numbers.end()};
+}
+
+std::shared_ptr<const Covariates> read_covariates(std::string_view name,
+                                                  const CovariateTable& table,
+                                                  const Instance& model) {
+  std::vector<double> times = read_times(fmt::format("{}.times", name), table.times, 0);
+  const bool is_constant = table.interpolation == "constant";
+  if (!is_constant && table.interpolation != "linear") {
+    refuse_argument(
+        fmt::format("{}.interpolation", name),
+        fmt::format(R"(is "{}", and must be "linear" or "constant")", table.interpolation));
+  }
+  if (table.columns.empty()) refuse_argument(fmt::format("{}.columns", name), "there are none");
+  std::vector<std::string> names;
+  names.reserve(table.columns.size());
+  Tensor values = Tensor::filled({times.size(), table.columns.size()});
+  for (const auto& [title, column] : table.columns) {
+    const std::span numbers = read_vector(fmt::format("{}.columns[\"{}\"]", name, title), column,
+                                          times.size(), Gaps::refused);
+    for (std::size_t row = 0; row < numbers.size(); ++row) values(row, names.size()) = numbers[row];
+    names.push_back(title);
+  }
+  auto covariates = std::make_shared<const Covariates>(std::move(names), std::move(times),
+                                                       std::move(values), is_constant);
+  if (const auto lacking = lacking_covariate(model, covariates.get())) {
+    refuse_argument(fmt::format("{}.columns", name),
+                    fmt::format("the model needs '{}'; the nearest name is '{}'", *lacking,
+                                nearest_name(*lacking, covariates->names)));
+  }
+  return covariates;
+}
+
+void require_covariates(std::string_view name, const Covariates* table, const Instance& model,
+                        double first, double last) {
+  if (table == nullptr) {
+    const auto lacking = lacking_covariate(model, nullptr);
+    if (!lacking) return;
+    refuse_argument(name, fmt::format("the model needs '{}', and none are given", *lacking));
+  }
+  for (const double time : {first, last}) {
+    if (covers_time(*table, time)) continue;
+    refuse_argument(name, fmt::format("they run from {} to {}, and must cover the time {}",
+                                      table->times.front(), table->times.back(), time));
+  }
+}
+
 Series read_series(const TimeSeries& data, const Composition& composition) {
   const placer_dimensions dimensions = composition.model.dimensions();
   Series series{.observations = read_table("data.observations", data.observations, 0,
@@ -101,6 +164,12 @@ Series read_series(const TimeSeries& data, const Composition& composition) {
     series.states =
         read_table("data.states", *data.states, series.steps(), dimensions.state, Gaps::allowed);
   }
+  if (data.times) series.times = read_times("data.times", *data.times, series.steps());
+  if (data.covariates) {
+    series.covariates = read_covariates("data.covariates", *data.covariates, composition.model);
+  }
+  require_covariates("data.covariates", series.covariates.get(), composition.model, series.time(0),
+                     series.time(series.steps() - 1));
   return series;
 }
 

@@ -28,6 +28,15 @@ std::span<const double> read_vector(std::string_view name, const Array& vector, 
 // Empty for a model that takes none.
 Tensor read_controls(std::string_view name, const std::optional<Array>& controls, std::size_t rows,
                      const placer_dimensions& dimensions);
+// They increase, and there are `count` unless that is 0.
+std::vector<double> read_times(std::string_view name, const Array& times, std::size_t count);
+// With all that the model says it needs.
+std::shared_ptr<const Covariates> read_covariates(std::string_view name,
+                                                  const CovariateTable& table,
+                                                  const Instance& model);
+// `table` may be null if the model needs none. Otherwise it must cover these times.
+void require_covariates(std::string_view name, const Covariates* table, const Instance& model,
+                        double first, double last);
 Series read_series(const TimeSeries& data, const Composition& composition);
 const Levels& read_levels(const Levels& levels);
 // Writes them into the user's values of `space`.

@@ -78,6 +78,23 @@ std::span<const double> model_parameters(const host::FilterState& state) {
   return std::span(state.parameters).first(state.machine->parts.model.initial_parameters().size());
 }
 
+// `series` brings any times and covariates.
+TimeSeries draw_series(const host::FilterState& state, std::size_t steps, std::uint64_t seed,
+                       const std::optional<Array>& controls, host::Series series) {
+  const host::Instance& model = state.machine->parts.model;
+  const placer_dimensions size = model.dimensions();
+  host::require_memory("steps", 2.0 * sizeof(double) * static_cast<double>(steps) *
+                                    static_cast<double>(size.state + size.observation));
+  series.controls = host::read_controls("controls", controls, steps, size);
+  host::require_covariates("covariates", series.covariates.get(), model, series.time(0),
+                           series.time(steps - 1));
+  state.machine->run(series.covariates || !controls ? "covariates" : "controls", [&] {
+    series = host::simulate(model.component(), model_parameters(state), steps, std::move(series),
+                            {seed, 0, 0});
+  });
+  return {public_array(series.observations), controls, public_array(series.states)};
+}
+
 }  // namespace
 
 Estimate ParticleFilter::evaluate(const TimeSeries& data, const Call& call) const {
@@ -117,7 +134,8 @@ Inferred ParticleFilter::infer(const TimeSeries& data, const Levels& levels,
   return {public_summary(found.filtering),
           {public_summary(found.predictive), public_summary(found.predictive_observation)},
           public_array(found.increments),
-          public_array(found.effective_sample_size)};
+          public_array(found.effective_sample_size),
+          public_array(found.predictive_rank)};
 }
 
 Summary ParticleFilter::smooth(const TimeSeries& data, std::size_t paths, const Levels& levels,
@@ -137,16 +155,21 @@ Summary ParticleFilter::smooth(const TimeSeries& data, std::size_t paths, const 
 TimeSeries ParticleFilter::simulate(std::size_t steps, std::uint64_t seed,
                                     const std::optional<Array>& controls) const {
   host::require_count("steps", steps, 1, host::limits::steps);
-  const placer_dimensions size = dimensions();
-  host::require_memory("steps", 2.0 * sizeof(double) * static_cast<double>(steps) *
-                                    static_cast<double>(size.state + size.observation));
-  const host::Tensor given = host::read_controls("controls", controls, steps, size);
-  host::Series series;
-  state_->machine->run("controls", [&] {
-    series = host::simulate(state_->machine->parts.model.component(), model_parameters(*state_),
-                            steps, {.controls = given}, {seed, 0, 0});
-  });
-  return {public_array(series.observations), controls, public_array(series.states)};
+  return draw_series(*state_, steps, seed, controls, {});
+}
+
+TimeSeries ParticleFilter::simulate_at(const Array& times, std::uint64_t seed,
+                                       const std::optional<Array>& controls,
+                                       const std::optional<CovariateTable>& covariates) const {
+  host::Series inputs{.times = host::read_times("times", times, 0)};
+  if (covariates) {
+    inputs.covariates =
+        host::read_covariates("covariates", *covariates, state_->machine->parts.model);
+  }
+  TimeSeries drawn = draw_series(*state_, times.size(), seed, controls, std::move(inputs));
+  drawn.times = times;
+  drawn.covariates = covariates;
+  return drawn;
 }
 
 }  // namespace placer

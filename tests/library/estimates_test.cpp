@@ -28,11 +28,11 @@ BOOST_AUTO_TEST_CASE(a_call_gives_the_numbers_of_a_run) {
 
   const ParticleFilter filter(scalar_options());
   const TimeSeries data = filter.simulate(30, 4);
-  const Estimate estimate = filter.differentiate(data, {.seed = 7});
+  const placer::Estimate estimate = filter.differentiate(data, {.seed = 7});
   BOOST_TEST(estimate.log_likelihood == run.elbo);
   BOOST_TEST(estimate.standard_error == run.elbo_se);
   BOOST_TEST(filter.evaluate(data, {.seed = 7}).log_likelihood == run.elbo);
-  const Estimate exact = filter.exact(data).value();
+  const placer::Estimate exact = filter.exact(data).value();
   BOOST_TEST(exact.log_likelihood == run.exact_log_likelihood);
   BOOST_TEST(estimate.gradient.size() == 2U);
   for (const auto& [name, gradient] : run.gradient) {
@@ -75,8 +75,8 @@ BOOST_AUTO_TEST_CASE(threads_change_no_bit) {
   const ParticleFilter serial(options);
   options.threads = 3;
   const ParticleFilter threaded(options);
-  const Estimate expected = serial.differentiate(data);
-  std::vector<Estimate> found(4);
+  const placer::Estimate expected = serial.differentiate(data);
+  std::vector<placer::Estimate> found(4);
   {
     std::vector<std::jthread> callers;
     for (std::size_t i = 0; i < found.size(); ++i) {
@@ -84,7 +84,7 @@ BOOST_AUTO_TEST_CASE(threads_change_no_bit) {
           [&, i] { found[i] = (i % 2 == 0 ? serial : threaded).differentiate(data); });
     }
   }
-  for (const Estimate& each : found) {
+  for (const placer::Estimate& each : found) {
     BOOST_CHECK(same_bits(each.per_filter, expected.per_filter));
     BOOST_CHECK(same_bits(each.unconstrained_gradient, expected.unconstrained_gradient));
   }

@@ -66,7 +66,7 @@ BOOST_AUTO_TEST_CASE(they_run_without_a_file) {
 
 BOOST_AUTO_TEST_CASE(an_impossible_observation_is_named) {
   const ParticleFilter filter = boxed_filter();
-  const Estimate estimate = filter.differentiate({Array{0.0, 0.0, 100.0, 0.0}});
+  const placer::Estimate estimate = filter.differentiate({Array{0.0, 0.0, 100.0, 0.0}});
   BOOST_TEST(estimate.log_likelihood == -HUGE_VAL);
   BOOST_TEST(estimate.impossible_step.value() == 2U);
   BOOST_TEST(std::isnan(estimate.unconstrained_gradient(0)));

@@ -16,8 +16,8 @@ BOOST_AUTO_TEST_CASE(setting_them_equals_making_a_filter_with_them) {
   FilterOptions options = plane_options();
   options.model.settings.insert_or_assign("transition_cov", covariance);
   options.model.settings.insert_or_assign("observation_cov", 0.3);
-  const Estimate expected = ParticleFilter(options).differentiate(data);
-  const Estimate found = changed.differentiate(data);
+  const placer::Estimate expected = ParticleFilter(options).differentiate(data);
+  const placer::Estimate found = changed.differentiate(data);
   BOOST_TEST(found.log_likelihood == expected.log_likelihood);
   BOOST_CHECK(same_bits(found.unconstrained_gradient, expected.unconstrained_gradient));
   BOOST_CHECK(same_bits(changed.parameters().at("model.transition_cov"), covariance));

@@ -28,7 +28,7 @@ namespace placer {
 
 namespace host {
 struct FilterState;
-class Stream;
+struct TrackerState;
 }  // namespace host
 
 // The same as `xt::xarray<double>` at xtensor's defaults. Any xtensor expression converts to it.
@@ -82,11 +82,22 @@ struct FilterOptions {
   std::vector<std::filesystem::path> plugin_path;  // Searched beside the bundled plugins.
 };
 
+// Known functions of time, on a grid of their own, as in [data.covariates].
+struct CovariateTable {
+  Array times;                           // They increase, and cover those of the data.
+  std::map<std::string, Array> columns;  // By name, each with a finite value for each time.
+  std::string interpolation = "linear";  // Or "constant": a value holds until the next time.
+};
+
 // Each array has a row for each step. One with a single axis is a single column.
 struct TimeSeries {
   Array observations;             // NaN marks what is missing.
   std::optional<Array> controls;  // For a model that takes them.
   std::optional<Array> states;    // The true ones, for an objective on states; NaN if unknown.
+  // They increase. Without them a step's time is its number, from 0. The initial state is at the
+  // first, so a first row of NaN does what `data.start` does.
+  std::optional<Array> times;
+  std::optional<CovariateTable> covariates;  // For a model that reads them.
 };
 
 // The random numbers of a call, and the way to cancel it.
@@ -137,6 +148,9 @@ struct Inferred {
   Forecast predictive;          // Step t given the observations before it.
   Array increments;             // Of the log-likelihood.
   Array effective_sample_size;  // Near 1, the step's summaries rest on one particle.
+  // Steps x observation: the predictive probability of less than what was seen, with ties broken at
+  // random. It is uniform if the model is right, and NaN where the observation is missing.
+  Array predictive_rank;
 };
 
 // The levels of quantiles, each from 0 to 1.
@@ -186,6 +200,11 @@ class ParticleFilter {
   // Draws states and observations from the model. A model with controls needs a row for each step.
   TimeSeries simulate(std::size_t steps, std::uint64_t seed,
                       const std::optional<Array>& controls = {}) const;
+  // The same at these times, of which the first is the initial state's. The result holds its
+  // inputs.
+  TimeSeries simulate_at(const Array& times, std::uint64_t seed,
+                         const std::optional<Array>& controls = {},
+                         const std::optional<CovariateTable>& covariates = {}) const;
 
  private:
   friend class Tracker;
@@ -213,6 +232,12 @@ class Tracker {
   // Takes one step, and returns the log-density of the observation given the earlier ones. If that
   // is minus infinity, the step counts as unobserved. If it throws, no step was taken.
   double observe(const Array& observation, const std::optional<Array>& control = {});
+  // The same at a time after the last. Either every step has a time, or none has.
+  double observe_at(double time, const Array& observation,
+                    const std::optional<Array>& control = {});
+  // For the steps and forecasts to come. It replaces any earlier table, so it need only cover the
+  // times from the latest step on.
+  void set_covariates(const CovariateTable& covariates);
 
   std::size_t steps() const;      // Taken so far.
   double log_likelihood() const;  // The sum of what `observe` has returned.
@@ -225,12 +250,15 @@ class Tracker {
   Summary state(const Levels& levels = {0.05, 0.5, 0.95}) const;
 
   // Of the next `horizon` steps. Without a row of controls for each, the latest control is held.
+  // Steps with times go on as far apart as they have been on average.
   Forecast forecast(std::size_t horizon, const Levels& levels = {0.05, 0.5, 0.95},
                     const std::optional<Array>& controls = {}) const;
+  // Of steps at these times, which follow that of the latest `observe_at`.
+  Forecast forecast_at(const Array& times, const Levels& levels = {0.05, 0.5, 0.95},
+                       const std::optional<Array>& controls = {}) const;
 
  private:
-  std::shared_ptr<const host::FilterState> state_;
-  std::unique_ptr<host::Stream> stream_;
+  std::unique_ptr<host::TrackerState> state_;
 };
 
 }  // namespace placer
