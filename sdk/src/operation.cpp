@@ -131,4 +131,14 @@ Real Parameter::operator[](size_t index) const {
   return {number, node};
 }
 
+namespace {
+Real only_entry(const Parameter& x) {
+  if (x.size() == 1) return x[0];
+  throw std::length_error("exp or log was given a whole array parameter; pass its vector()");
+}
+}  // namespace
+
+Real exp(const Parameter& x) { return exp(only_entry(x)); }
+Real log(const Parameter& x) { return log(only_entry(x)); }
+
 }  // namespace placer

@@ -1,4 +1,4 @@
-#include "real_operations.hpp"
+#include "special_packs.hpp"
 
 namespace placer {
 namespace on_packs {
@@ -18,7 +18,7 @@ using placer::digamma, placer::erf, placer::erfc, placer::exp, placer::log_gamma
 Pack exp(const Pack& x) { return simd::fast_exp(x); }
 Pack tan(const Pack& x) { return each(x, std::tan); }
 Pack erf(const Pack& x) { return each(x, std::erf); }
-Pack erfc(const Pack& x) { return each(x, std::erfc); }
+Pack erfc(const Pack& x) { return detail::fast_erfc(x); }
 Pack log_gamma(const Pack& x) { return each(x, placer::log_gamma); }
 Pack digamma(const Pack& x) { return each(x, placer::digamma); }
 

@@ -1,2 +1,2 @@
-placer_add_test(models placer_neural)
+placer_add_test(models placer_neural placer_common)
 placer_add_command_tests(models)

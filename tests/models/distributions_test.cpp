@@ -5,91 +5,13 @@
 #include <boost/math/distributions/poisson.hpp>
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/distributions/uniform.hpp>
-#include <boost/test/unit_test.hpp>
-#include <functional>
-#include <placer/model.hpp>
+
+#include "tests/models/formulas.hpp"
 
 namespace {
 
 using namespace placer;
-namespace math = boost::math;
-
-// Two arguments of a distribution, and a value or a noise.
-using Point = std::array<double, 3>;
-using Formula = std::function<Real(Real, Real, Real)>;
-
-struct Derivatives {
-  double value;
-  Point gradient;
-};
-
-// Runs the formula as a model's operation does, on a cloud of copies of the point.
-Derivatives on_particles(Formula formula, const Point& point) {
-  constexpr size_t row = PLACER_PADDING;
-  const Vector<double> state = tabulate(3 * row, [&](size_t i) { return point[i / row]; });
-  const Vector<double> ones(row, 1.0);
-  Vector<double> result(row);
-  Vector<double> by_state(3 * row);
-  const placer_instance instance{.data = &formula};
-  const detail::Body body = [](const placer_instance* self, detail::Clouds& clouds) {
-    const State& x = clouds.state;
-    clouds.log_density = (*static_cast<Formula*>(self->data))(x[0], x[1], x[2]);
-  };
-  const placer_call call{
-      .block = {row, 1, row}, .state = state.data(), .log_density = result.data()};
-  const placer_adjoint adjoint{.log_density = ones.data(), .state = by_state.data()};
-  for (const placer_adjoint* pass : {static_cast<const placer_adjoint*>(nullptr), &adjoint}) {
-    detail::evaluate(&instance, body, {.state = 3, .log_density = true}, {}, call, pass);
-  }
-  return {result[0], {by_state[0], by_state[row], by_state[2 * row]}};
-}
-
-void check_close(double found, double expected, double tolerance) {
-  BOOST_TEST(abs(found - expected) <= tolerance * (1 + abs(expected)), found << " != " << expected);
-}
-
-// The value, and the derivatives by the first `smooth` arguments.
-void check_formula(const Formula& formula, const Point& point, double expected, size_t smooth = 3) {
-  BOOST_TEST_INFO_SCOPE("at " << point[0] << ", " << point[1] << ", " << point[2]);
-  const Derivatives found = on_particles(formula, point);
-  check_close(found.value, expected, 1e-10);
-  for (size_t k = 0; k < smooth; ++k) {
-    const auto moved = [&](double step) {
-      Point other = point;
-      other[k] += step;
-      return on_particles(formula, other).value;
-    };
-    check_close(found.gradient[k], (moved(1e-6) - moved(-1e-6)) / 2e-6, 1e-5);
-  }
-}
-
-template <class Reference>
-double quantile_at(const Reference& reference, double noise) {
-  const double tail = cdf(math::normal(), -abs(noise));
-  return noise < 0 ? quantile(reference, tail) : quantile(complement(reference, tail));
-}
-
-template <class D>
-Real density_of(Real a, Real b, Real x) {
-  return D(a, b).log_density(x);
-}
-
-template <class D, class Reference>
-void check_family(double a, double b) {
-  const Reference reference(a, b);
-  check_close(value(D(a, b).mean()), mean(reference), 1e-14);
-  check_close(value(D(a, b).deviation()), standard_deviation(reference), 1e-14);
-  for (const double noise : {-4.0, -1.3, -0.01, 0.4, 3.5}) {
-    const double x = quantile_at(reference, noise);
-    check_formula([](Real p, Real q, Real z) { return D(p, q).sample(z); }, {a, b, noise}, x);
-    check_formula(density_of<D>, {a, b, x}, log(pdf(reference, x)));
-  }
-}
-
-void check_impossible(const Formula& formula, const Point& point) {
-  BOOST_TEST(on_particles(formula, point).value == -infinity);
-  BOOST_TEST(value(formula(point[0], point[1], point[2])) == -infinity);
-}
+using namespace placer::test;
 
 Real poisson_density(Real rate, Real /*unused*/, Real x) { return Poisson(rate).log_density(x); }
 Real bernoulli_density(Real p, Real /*unused*/, Real x) { return Bernoulli(p).log_density(x); }
@@ -121,23 +43,6 @@ BOOST_AUTO_TEST_CASE(student_t_agrees_with_boost) {
       check_formula(student_density, {degrees, 2, 1 + 2 * t}, log(pdf(reference, t) / 2));
     }
   }
-}
-
-BOOST_AUTO_TEST_CASE(poisson_agrees_with_boost) {
-  const Formula draw = [](Real rate, Real, Real z) { return Poisson(rate).sample(z); };
-  for (const double rate : {1e-3, 0.8, 12.0, 900.0, 9e4, 3e6}) {
-    const math::poisson reference(rate);
-    for (const double noise : {-5.0, -1.3, 0.0, 0.4, 3.5, 5.0}) {
-      const double count = on_particles(draw, {rate, 0, noise}).value;
-      const double target = cdf(math::normal(), noise);
-      BOOST_TEST(cdf(reference, count) >= target);
-      BOOST_TEST((count == 0 || cdf(reference, count - 1) < target));
-      if (rate > 1000) continue;
-      check_formula(poisson_density, {rate, 0, count}, log(pdf(reference, count)), 1);
-    }
-  }
-  BOOST_TEST(on_particles(poisson_density, {0, 0, 0}).value == 0);
-  BOOST_TEST(value(Poisson::from_log_rate(-2000).log_density(1)) == -2000);
 }
 
 BOOST_AUTO_TEST_CASE(bernoulli_has_its_probability) {

@@ -124,4 +124,8 @@ class Parameter {
   detail::ParameterRecord* record_;
 };
 
+// `exp` and `log` of a parameter that is one number. For an array, pass its `vector()`.
+Real exp(const Parameter& x);
+Real log(const Parameter& x);
+
 }  // namespace placer

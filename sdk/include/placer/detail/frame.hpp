@@ -102,4 +102,12 @@ class Frame {
   Record* last_ = nullptr;
 };
 
+// `term()` has the gradient of a discrete draw's log-probability. Its value does not matter.
+template <class Term>
+void add_score(const Term& term) {
+  if (!Frame::wants_score()) return;
+  const Real added = term();
+  Frame::current().score += added;
+}
+
 }  // namespace placer::detail

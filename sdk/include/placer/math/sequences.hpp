@@ -7,6 +7,20 @@
 
 namespace placer {
 
+class Parameter;
+
+namespace detail {
+// Unchecked where that is the same: the `data()` of a Parameter has no gradient.
+template <Sequence S>
+decltype(auto) element_at(const S& x, size_t index) {
+  if constexpr (std::is_same_v<S, Parameter>) {
+    return x[index];
+  } else {
+    return x.data()[index];
+  }
+}
+}  // namespace detail
+
 // The sum of the elements; 0 if there are none.
 template <Sequence S>
 Element<S> sum(const S& x) {
@@ -20,7 +34,7 @@ template <Sequence A, Sequence B>
 auto dot(const A& a, const B& b) {
   decltype(a[0] * b[0]) total = 0.0;
   const size_t count = detail::same_size(a.size(), b.size());
-  for (size_t i = 0; i < count; ++i) total += a.data()[i] * b.data()[i];
+  for (size_t i = 0; i < count; ++i) total += detail::element_at(a, i) * detail::element_at(b, i);
   return total;
 }
 
@@ -36,8 +50,9 @@ Vector<Element<S>> cumulative_sum(const S& x, double own_share = 1) {
   } else {
     Element<S> total = 0.0;
     return tabulate(x.size(), [&](size_t i) {
-      const Element<S> before = std::exchange(total, total + x.data()[i]);
-      return own_share == 1 ? total : before + own_share * x.data()[i];
+      const Element<S> term = detail::element_at(x, i);
+      const Element<S> before = std::exchange(total, total + term);
+      return own_share == 1 ? total : before + own_share * term;
     });
   }
 }
