@@ -66,6 +66,18 @@ def placer(tmp_path):
 
 
 @pytest.fixture
+def dhaka_files():
+    """The settings that point experiments/cholera.toml to its two tables."""
+    folder = os.environ.get("PLACER_DHAKA_DIR")
+    if not folder:
+        pytest.skip("set PLACER_DHAKA_DIR to the folder that tools/download-dhaka writes")
+    return {
+        "data.file": str(Path(folder, "deaths.csv").resolve()),
+        "data.covariates.file": str(Path(folder, "covariates.csv").resolve()),
+    }
+
+
+@pytest.fixture
 def ecb_file():
     path = os.environ.get("PLACER_ECB_FILE")
     if not path:

@@ -27,6 +27,8 @@ def test_experiment_runs(placer, request, path):
     settings = shortened(experiment)
     if "eurofxref" in experiment["data"].get("file", ""):
         settings["data.file"] = request.getfixturevalue("ecb_file")
+    if "dhaka" in experiment["data"].get("file", ""):
+        settings |= request.getfixturevalue("dhaka_files")
     results = placer.run(path, settings)
     assert results
     assert all(math.isfinite(result["elbo"]) for result in results)

@@ -6,6 +6,7 @@
 //
 // Return the three distributions, with Real for every number that depends on the state or on a
 // parameter. The SDK derives the gradients, and vectorises over particles.
+#include <placer/modelling.hpp>
 #include <placer/quadrature.hpp>
 
 using namespace placer;
