@@ -1,9 +1,11 @@
 // HDF5 datasets as columns: those of `dataset`, then those of the datasets that other keys name.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 #include <memory>
 
+#include "framework/common/error.hpp"
 #include "framework/common/memory.hpp"
 #include "framework/data/characters.hpp"
 #include "framework/data/formats.hpp"
@@ -53,11 +55,13 @@ class Hdf5Reader {
     std::erase_if(names, [&](const std::string& name) {
       return has_member(name) || object_type(group, name) != H5I_DATASET;
     });
-    if (type == H5I_GROUP && (names.empty() || source_.columns.empty()))
-      add_only_dataset(group, names);
+    const bool by_default = type == H5I_GROUP && (names.empty() || source_.columns.empty());
+    const bool takes_all = by_default && source_.holds_covariates && !names.empty();
+    if (by_default && !takes_all) add_only_dataset(group, names);
     for (auto name = names.begin(); name != names.end(); ++name) {
       if (std::find(names.begin(), name, *name) == name) add_dataset(group, *name, *name);
     }
+    if (takes_all) add_other_datasets(group, names);
     const bool by_position = wanted_names(source_).empty();
     choose_columns(table_, source_, by_position ? "" : ". " + list_datasets(datasets_in(group)));
     check_memory();
@@ -93,6 +97,18 @@ class Hdf5Reader {
           list_datasets(datasets_in(group)));
     }
     add_dataset(group, paths[0], "");
+  }
+
+  // Those that have as many rows as the named ones.
+  void add_other_datasets(hid_t group, const std::vector<std::string>& named) {
+    for (const std::string& path : datasets_in(group)) {
+      if (std::ranges::count(named, path) != 0) continue;
+      try {
+        add_dataset(group, path, path);
+      } catch (const InputError&) {
+        if (axes_.size() > datasets_.size()) axes_.pop_back();
+      }
+    }
   }
 
   CellKind kind_of_type(hid_t type, const std::string& path) const {

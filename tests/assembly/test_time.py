@@ -106,6 +106,7 @@ def test_covariates_come_in_every_format(placer, kind):
     elif kind == "h5":
         with h5py.File(path, "w") as file:
             file["weather/t"], file["weather/rain"] = GRID, RAINFALL
+            file["weather/height"], file["weather/wind"] = 12.5, GRID
     elif kind == "xlsx":
         book = openpyxl.Workbook()
         for row in [("t", "rain"), *records.tolist()]:
@@ -127,7 +128,7 @@ def test_covariates_come_in_every_format(placer, kind):
         ("data.covariates.time={}", ["'data.covariates.time' is missing"]),
         ("data.covariates.interpolation=cubic", ['"linear", "constant"']),
         ("data.covariates.step=1", ["unknown key 'data.covariates.step'"]),
-        ("data.covariates.to=3", ["line 11", "from 1 to 4.25", "only from 0 to 3", "data.to"]),
+        ("data.covariates.to=3", ["line 12", "from 1 to 4.25", "only from 0 to 3", "data.to"]),
         ("data.start=-1", ["rain.csv", "from -1 to 4.25", "only from 0 to 7", "data.start"]),
         ("data.time={}", ["'data.time' is missing", "[data.covariates]"]),
         ("inference.horizon=3", ["ends at 7.5", "lower inference.horizon to 2"]),
@@ -236,7 +237,7 @@ def test_the_start_takes_the_first_controls(placer):
 
 
 def test_random_gaps_are_exponential(placer):
-    count, mean = 4000, 0.5
+    count, mean = 100_000, 0.5
     flag = ("--set", "data.simulate.random_times=true")
     drawn = simulate(placer, "linear_gaussian", "--steps", count + 1, "--step", mean, *flag)
     ranks = np.sort(1 - np.exp(-np.diff(numbers(drawn["t"])) / mean))
