@@ -92,14 +92,30 @@ Estimate gradient_rmse(const Run& run) {
   return {std::sqrt(sums.squares + variance)};
 }
 
+std::vector<std::size_t> learned_indices(const RunSummary& run, const std::string& name) {
+  const auto values = run.parameters.find(name);
+  if (values == run.parameters.end() || std::ranges::count(run.learned, name) == 0) return {};
+  const bool whole = !run.learned_elements.contains(name);
+  ParameterElement element{"", name};
+  std::vector<std::size_t> indices;
+  for (; element.index < values->second.size(); ++element.index) {
+    if (whole || element.in(run.learned_elements) > 0) indices.push_back(element.index);
+  }
+  return indices;
+}
+
 Estimate parameter_error(const Run& run) {
   if (!run.trained()) return {};
-  NamedTensors truth;
-  for (const std::string& name : run.learned) {
-    if (run.true_parameters.contains(name)) truth[name] = run.true_parameters.at(name);
+  double squares = 0, count = 0;
+  for (const auto& [name, truth] : run.true_parameters) {
+    const auto found = run.parameters.find(name);
+    if (found == run.parameters.end() || found->second.size() != truth.size()) continue;
+    for (const std::size_t index : learned_indices(run, name)) {
+      squares += std::pow(found->second.flat(index) - truth.flat(index), 2);
+      count += 1;
+    }
   }
-  const Deviation sums = deviation(run.parameters, truth, {});
-  return {std::sqrt(sums.squares / sums.count)};
+  return {count > 0 ? std::sqrt(squares / count) : absent};
 }
 
 template <double RunResult::* member>
@@ -203,16 +219,22 @@ double ParameterElement::in(const NamedTensors& values) const {
   return entry->second.flat(index);
 }
 
+std::vector<ParameterElement> learned_elements(const RunSummary& run,
+                                               const std::string& parameter) {
+  std::vector<ParameterElement> elements;
+  for (const std::size_t index : learned_indices(run, parameter)) {
+    elements.push_back(
+        {element_name(parameter, run.parameters.at(parameter), index), parameter, index});
+  }
+  return elements;
+}
+
 std::vector<ParameterElement> small_parameters(const Run& run) {
   std::vector<ParameterElement> elements;
   for (const std::string& name : run.learned) {
-    const auto entry = run.parameters.find(name);
-    if (entry == run.parameters.end()) continue;
-    const std::size_t size = entry->second.size();
+    const std::size_t size = learned_indices(run, name).size();
     if (size > largest_small_parameter || elements.size() + size > most_small_elements) continue;
-    for (std::size_t i = 0; i < size; ++i) {
-      elements.push_back({element_name(name, entry->second, i), name, i});
-    }
+    std::ranges::move(learned_elements(run, name), std::back_inserter(elements));
   }
   return elements;
 }

@@ -45,7 +45,10 @@ struct ParameterElement {
   double in(const NamedTensors& values) const;
 };
 
-// The elements of the run's learned parameters that are small enough to be shown one by one.
+// Those of one parameter that the run learns.
+std::vector<ParameterElement> learned_elements(const RunSummary& run, const std::string& parameter);
+
+// The learned elements of those parameters that have few enough to be shown one by one.
 std::vector<ParameterElement> small_parameters(const Run& run);
 
 }  // namespace placer::host::analysis

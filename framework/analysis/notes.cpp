@@ -191,6 +191,20 @@ void note_parameters(const DataSet& data, Notes& notes) {
             "error: the data may leave the parameter far less certain.");
 }
 
+void note_other_times(const std::vector<const Run*>& runs, Notes& notes) {
+  std::map<std::string, std::set<std::string>> times_of_data;
+  for (const Run* run : runs) {
+    if (run->time_fingerprint.empty()) continue;
+    std::set<std::string>& times = times_of_data[run->data_fingerprint];
+    times.insert(run->time_fingerprint);
+    if (times.size() == 1) continue;
+    notes.emplace_back(
+        "The runs have the same observations, but at different times. That matters if a model "
+        "reads the time.");
+    return;
+  }
+}
+
 std::string state_of(const Run& run) {
   if (run.diverged) return fmt::format("diverged, to an ELBO of {:.6g}", run.result->elbo.mean);
   std::string state = status_name(run.status);
@@ -241,6 +255,7 @@ std::vector<std::string> notes_on(const DataSet& data, double confidence) {
   note_validation(data, notes);
   note_parameters(data, notes);
   note_mixed_builds(data, notes);
+  note_other_times(runs, notes);
   for (const std::string& line : finding_lines(data, Finding::Severity::note)) {
     notes.push_back("Note: " + line);
   }

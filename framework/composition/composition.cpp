@@ -12,20 +12,43 @@ Setup setup_beside(const Instance& model, const Recipe& recipe) {
           .seed = recipe.seed};
 }
 
+bool model_has_gradient(const Instance& model) {
+  return model.plugin().description().gradient != PLACER_GRADIENT_NONE ||
+         model.table<placer_model>(PLACER_MODEL_ID)->observation_density.backward != nullptr;
+}
+
 Filter make_filter(const Instance& model, const Instance& proposal, const Instance& resampler,
                    const FilterSettings& settings) {
+  const auto component_of = [&](const Instance& instance) {
+    Component component = instance.component();
+    component.learned = component.learned && model_has_gradient(model);
+    return component;
+  };
   try {
-    return {model.component(), proposal.component(), resampler.component(), settings};
+    return {component_of(model), component_of(proposal), component_of(resampler), settings};
   } catch (const InputError& error) {
     throw KeyError(settings.method == "standard" ? "proposal.plugin" : "filter.method",
                    error.what());
   }
 }
 
+std::vector<Selection> selections_of(const std::string& table, const PluginChoice& choice) try {
+  return {choice.learned.begin(), choice.learned.end()};
+} catch (const InputError& error) {
+  throw KeyError(table + ".learn", error.what());
+}
+
 void add_to_space(const PluginChoice& choice, const Instance& instance, ParameterSpace& space) {
-  space.add(instance, choice.values);
   const std::string table = kind_name(choice.plugin.kind());
-  for (const std::string& name : choice.learned) {
+  const std::vector<Selection> selections = selections_of(table, choice);
+  try {
+    space.add(instance, choice.values,
+              std::span(selections).first(choice.learn_all ? 0 : selections.size()));
+  } catch (const InputError& error) {
+    throw KeyError(table + ".learn", error.what());
+  }
+  for (const Selection& selection : selections) {
+    const std::string& name = selection.name();
     if (space.find(fmt::format("{}.{}", table, name))) continue;
     throw KeyError(
         table + ".learn",
@@ -38,7 +61,9 @@ void add_to_space(const PluginChoice& choice, const Instance& instance, Paramete
 }  // namespace
 
 Instance instantiate(const std::string& table, const PluginChoice& choice, Setup setup) {
-  setup.learned = choice.learned;
+  for (const Selection& selection : selections_of(table, choice)) {
+    setup.learned.insert(selection.name());
+  }
   setup.learn_all = choice.learn_all;
   try {
     return Instance(choice.plugin, choice.values, setup);
@@ -62,5 +87,7 @@ Composition::Composition(const Recipe& recipe, Instance made_model)
   add_to_space(recipe.proposal, proposal, space);
   add_to_space(recipe.resampler, resampler, space);
 }
+
+bool Composition::has_gradient() const { return model_has_gradient(model); }
 
 }  // namespace placer::host

@@ -9,8 +9,8 @@ namespace placer::host {
 
 struct PluginChoice {
   Plugin plugin;
-  Values values;  // those that differ from the plugin's defaults
-  std::set<std::string> learned;
+  Values values;                  // those that differ from the plugin's defaults
+  std::set<std::string> learned;  // each as a Selection reads it
   bool learn_all = false;
 };
 
@@ -38,6 +38,11 @@ struct Recipe {
 struct Composition {
   // Throws KeyError for what cannot work together.
   Composition(const Recipe& recipe, Instance made_model);
+
+  // A model may have none. What is learned then has its point, but cannot be trained.
+  bool has_gradient() const;
+  // Whether an evaluation gives a gradient: there is one, and something is learned.
+  bool differentiates() const { return has_gradient() && !space.initial_point().empty(); }
 
   Instance model;
   Instance proposal;

@@ -31,10 +31,56 @@ void append_numbers(Vector& to, Span numbers) {
   to.insert(to.end(), numbers.begin(), numbers.end());
 }
 
-void append_coordinates(Vector& point, const Parameter& parameter, Span plugin_parameters) {
+void append_coordinates(Vector& point, const Parameter& parameter, Span values,
+                        Span plugin_parameters) {
   const Span own = values_of(parameter, plugin_parameters);
+  if (parameter.partial_covariance) {
+    const Vector free = parameter.partial_covariance->inverse(values_of(parameter, values));
+    if (std::ranges::any_of(free, [](double number) { return std::isnan(number); })) {
+      throw InputError(
+          fmt::format("'{}' must be positive definite, with the elements that are not learned as "
+                      "they are",
+                      parameter.name));
+    }
+    return append_numbers(point, free);
+  }
   if (is_covariance(parameter)) return append_numbers(point, factor_map(parameter).inverse(own));
-  for (const double value : own) point.push_back(interval_map(parameter).inverse(value));
+  for (const std::size_t element : parameter.moved) {
+    point.push_back(interval_map(parameter).inverse(own[element]));
+  }
+}
+
+Vector reaches_of(const Parameter& parameter) {
+  if (parameter.partial_covariance) return parameter.partial_covariance->reach();
+  if (is_covariance(parameter)) return factor_map(parameter).reach();
+  return Vector(parameter.moved.size(), interval_map(parameter).reach());
+}
+
+std::size_t mirror_of(const Parameter& parameter, std::size_t element) {
+  if (!is_covariance(parameter)) return element;
+  const std::size_t side = matrix_side(parameter.count);
+  return element % side * side + element / side;
+}
+
+// Without a selection of its own, all of the parameter moves.
+std::vector<std::size_t> moved_elements(const Parameter& parameter, const Shape& own_shape,
+                                        std::span<const Selection> selections) {
+  std::vector<bool> picked(parameter.count);
+  bool named = false;
+  for (const Selection& selection : selections) {
+    if (selection.name() != parameter.setting->name) continue;
+    named = true;
+    for (const std::size_t element : selection.elements(parameter.shape, own_shape)) {
+      picked[element] = picked[mirror_of(parameter, element)] = true;
+    }
+  }
+  std::vector<std::size_t> moved;
+  for (std::size_t element = 0; element < parameter.count; ++element) {
+    if ((picked[element] || !named) && mirror_of(parameter, element) <= element) {
+      moved.push_back(element);
+    }
+  }
+  return moved;
 }
 
 std::vector<std::size_t> user_shape(const InstanceParameter& parameter, const Values& written) {
@@ -54,13 +100,21 @@ Tensor Parameter::slice(std::span<const double> values) const {
 }
 
 void Parameter::assign(std::span<double> values, std::size_t element, double value) const {
-  values[offset + element] = value;
-  if (!is_covariance(*this)) return;
-  const std::size_t side = matrix_side(count);
-  values[offset + element % side * side + element / side] = value;
+  values[offset + element] = values[offset + mirror_of(*this, element)] = value;
 }
 
-void ParameterSpace::add(const Instance& instance, const Values& written) {
+bool Parameter::learned_in_part() const {
+  return learned && moved.size() < (is_covariance(*this) ? factor_map(*this).point_count() : count);
+}
+
+Tensor Parameter::learned_elements() const {
+  Vector marks(count);
+  for (const std::size_t element : moved) marks[element] = marks[mirror_of(*this, element)] = 1;
+  return {shape, std::move(marks)};
+}
+
+void ParameterSpace::add(const Instance& instance, const Values& written,
+                         std::span<const Selection> selections) {
   instances_.push_back(instance);
   const std::size_t base = size();
   append_numbers(initial_parameters_, instance.initial_parameters());
@@ -74,7 +128,9 @@ void ParameterSpace::add(const Instance& instance, const Values& written) {
                   .point_offset = initial_point_.size(),
                   .setting = own.setting});
     append_numbers(initial_values_, own.initial.storage());
-    if (parameter.learned) extend_point(parameter);
+    if (!parameter.learned) continue;
+    parameter.moved = moved_elements(parameter, own.initial.shape(), selections);
+    extend_point(parameter);
   }
 }
 
@@ -88,10 +144,17 @@ void ParameterSpace::restart_at(Span values) {
 }
 
 void ParameterSpace::extend_point(Parameter& parameter) {
-  append_coordinates(initial_point_, parameter, initial_parameters_);
-  const Vector reaches = is_covariance(parameter)
-                             ? factor_map(parameter).reach()
-                             : Vector(parameter.count, interval_map(parameter).reach());
+  if (is_covariance(parameter) && parameter.learned_in_part()) {
+    try {
+      parameter.partial_covariance = std::make_shared<const PartialCovarianceMap>(
+          values_of(parameter, initial_values_), parameter.moved);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("cannot learn just these elements of the covariance '{}': {}",
+                                   parameter.setting->name, error.what()));
+    }
+  }
+  append_coordinates(initial_point_, parameter, initial_values_, initial_parameters_);
+  const Vector reaches = reaches_of(parameter);
   parameter.point_count = reaches.size();
   // A start beyond the usual reach widens it.
   for (std::size_t i = 0; i < reaches.size(); ++i) {
@@ -121,6 +184,11 @@ void ParameterSpace::confine(std::span<double> point) const {
     point[i] =
         std::isnan(point[i]) ? initial_point_[i] : std::clamp(point[i], lowest_[i], highest_[i]);
   }
+  for (const Parameter& parameter : parameters_) {
+    if (!parameter.partial_covariance) continue;
+    parameter.partial_covariance->confine(
+        point.subspan(parameter.point_offset, parameter.point_count));
+  }
 }
 
 Vector ParameterSpace::confined(Span point) const {
@@ -140,26 +208,35 @@ Vector ParameterSpace::plugin_parameters(Span point) const {
   for (const Parameter& parameter : parameters_) {
     if (at_start(parameter, inside)) continue;
     const Span free = point_of(parameter, inside);
+    if (parameter.partial_covariance) {
+      const auto factor = covariance_factor(parameter.partial_covariance->covariance(free));
+      std::ranges::copy(factor.value(), result.data() + parameter.offset);
+      continue;
+    }
     if (is_covariance(parameter)) {
       factor_map(parameter).factor(free, &result[parameter.offset]);
       continue;
     }
-    for (std::size_t i = 0; i < parameter.count; ++i) {
+    for (std::size_t i = 0; i < parameter.point_count; ++i) {
       if (free[i] == initial_point_[parameter.point_offset + i]) continue;
-      result[parameter.offset + i] = interval_map(parameter).value(free[i]);
+      result[parameter.offset + parameter.moved[i]] = interval_map(parameter).value(free[i]);
     }
   }
   return result;
 }
 
 Vector ParameterSpace::user_values(Span point) const {
-  const Vector taken = plugin_parameters(point);
+  const Vector inside = confined(point);
+  const Vector taken = plugin_parameters(inside);
   Vector result = taken;
   for (const Parameter& parameter : parameters_) {
     if (!is_covariance(parameter)) continue;
     double* matrix = result.data() + parameter.offset;
-    if (at_start(parameter, point)) {
+    if (at_start(parameter, inside)) {
       std::ranges::copy(values_of(parameter, initial_values_), matrix);
+    } else if (parameter.partial_covariance) {
+      std::ranges::copy(parameter.partial_covariance->covariance(point_of(parameter, inside)),
+                        matrix);
     } else {
       factor_map(parameter).covariance(values_of(parameter, taken), matrix);
     }
@@ -184,7 +261,7 @@ Vector ParameterSpace::point_from_values(Span values) const {
   const Vector taken = plugin_parameters_from_values(values);
   Vector point;
   for (const Parameter& parameter : parameters_) {
-    if (parameter.learned) append_coordinates(point, parameter, taken);
+    if (parameter.learned) append_coordinates(point, parameter, values, taken);
   }
   return confined(point);
 }
@@ -197,12 +274,20 @@ Vector ParameterSpace::point_gradient(Span point, Span gradient) const {
     if (!parameter.learned || parameter.offset >= gradient.size()) continue;
     const Span own = values_of(parameter, gradient);
     double* out = result.data() + parameter.point_offset;
+    if (parameter.partial_covariance) {
+      Vector by_matrix(parameter.count);
+      factor_map(parameter).covariance_gradient(values_of(parameter, taken), own, by_matrix.data());
+      parameter.partial_covariance->point_gradient(point_of(parameter, inside),
+                                                   std::move(by_matrix), out);
+      continue;
+    }
     if (is_covariance(parameter)) {
       factor_map(parameter).point_gradient(values_of(parameter, taken), own, out);
       continue;
     }
-    for (std::size_t i = 0; i < parameter.count; ++i) {
-      out[i] = own[i] * interval_map(parameter).slope(inside[parameter.point_offset + i]);
+    for (std::size_t i = 0; i < parameter.point_count; ++i) {
+      out[i] = own[parameter.moved[i]] *
+               interval_map(parameter).slope(inside[parameter.point_offset + i]);
     }
   }
   return result;
@@ -219,6 +304,11 @@ Vector ParameterSpace::user_gradient(Span point, Span gradient) const {
       factor_map(parameter).covariance_gradient(values_of(parameter, taken), own, out);
     } else {
       std::ranges::copy(own, out);
+    }
+    if (!parameter.learned_in_part()) continue;
+    const Tensor marks = parameter.learned_elements();
+    for (std::size_t i = 0; i < parameter.count; ++i) {
+      if (marks.flat(i) == 0) out[i] = 0;
     }
   }
   return result;

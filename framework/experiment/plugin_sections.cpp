@@ -120,6 +120,15 @@ Values read_settings(KeyReader& reader, const std::string& table, const Plugin& 
                                  nearest_name(name, learnable), fmt::join(learnable, ", ")));
 }
 
+Selection read_selection(const KeyReader& reader, const std::string& key,
+                         const std::string& entry) {
+  try {
+    return Selection(entry);
+  } catch (const InputError& error) {
+    reader.document().refuse(key, error.what());
+  }
+}
+
 void read_learn(KeyReader& reader, const Registry& registry, PluginChoice& choice) {
   const Description& description = choice.plugin.description();
   const std::string key = kind_name(description.kind) + ".learn";
@@ -132,11 +141,12 @@ void read_learn(KeyReader& reader, const Registry& registry, PluginChoice& choic
       if (item->type != Literal::Type::text) {
         reader.refuse(key, R"(must be an array of parameters' names, "all" or "none")");
       }
-      const Setting* setting = description.setting(item->text);
+      const Selection selection = read_selection(reader, key, item->text);
+      const Setting* setting = description.setting(selection.name());
       if (setting && setting->learnable()) {
-        choice.learned.insert(item->text);
-      } else if (!meant_for_another(reader, key, item->text, description.kind, registry)) {
-        refuse_unlearnable(reader, key, item->text, description);
+        choice.learned.insert(selection.text());
+      } else if (!meant_for_another(reader, key, selection.name(), description.kind, registry)) {
+        refuse_unlearnable(reader, key, selection.name(), description);
       }
     }
   }

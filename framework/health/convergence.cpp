@@ -46,16 +46,28 @@ struct Approach {
   double step = 0;      // of the coordinate, to take the distance to a hundredth
 };
 
+// In a covariance, the elements that are not learned narrow the range of the others.
+IntervalMap range_of(const Examination& run, std::size_t index) {
+  const Parameter& parameter = *run.coordinates[index].parameter;
+  if (parameter.partial_covariance) {
+    return parameter.partial_covariance->range(
+        run.point.subspan(parameter.point_offset, parameter.point_count),
+        index - parameter.point_offset);
+  }
+  if (parameter.setting->domain == PLACER_COVARIANCE) return {0, HUGE_VAL};
+  return {parameter.setting->lower, parameter.setting->upper};
+}
+
 std::optional<Approach> approach_of(const Examination& run, std::size_t index) {
   const auto [parameter, element] = run.coordinates[index];
   const double moved = run.point[index] - run.assembly.space.initial_point()[index];
   const double far = std::log(100.0);
+  const auto [lower, upper] = range_of(run, index);
   if (parameter->setting->domain == PLACER_COVARIANCE) {
     const bool diagonal = element % (matrix_side(parameter->count) + 1) == 0;
-    return diagonal ? std::optional(Approach{index, 0, std::exp(2 * moved), -far / 2})
-                    : std::nullopt;
+    if (diagonal) return Approach{index, lower, std::exp(2 * moved), -far / 2};
+    if (!parameter->partial_covariance) return {};
   }
-  const double lower = parameter->setting->lower, upper = parameter->setting->upper;
   if (std::isinf(lower) && std::isinf(upper)) return {};
   if (std::isinf(upper)) return Approach{index, lower, std::exp(moved), -far};
   if (std::isinf(lower)) return Approach{index, upper, std::exp(-moved), far};

@@ -4,11 +4,22 @@
 
 namespace placer::host::storage {
 
+// Each table of covariates once, end to end. All are empty if no series has any.
+struct FlatCovariates {
+  std::vector<std::string> names;
+  std::vector<double> times;
+  Tensor values;
+  std::vector<std::size_t> table_rows;  // 0 stands for no covariates
+  std::vector<std::size_t> table_is_constant;
+  std::vector<std::size_t> series_table;
+};
+
 // The data as a file holds them, so that a thousand series cost no more objects than one.
 struct FlatData {
   Series joined;  // every series, end to end
   std::vector<std::string> series_names;
   std::vector<std::size_t> series_steps;
+  FlatCovariates covariates;
   StoredData rest;  // without its series
 };
 

@@ -47,6 +47,7 @@ void lay_out_summary(auto& group, auto& summary) {
   group.values("settings", summary.settings);
   group.arrays("parameters", summary.parameters);
   group.arrays("initial_parameters", summary.initial_parameters);
+  group.arrays("learned_elements", summary.learned_elements);
   group.arrays("true_parameters", summary.true_parameters);
 }
 
@@ -86,6 +87,15 @@ void lay_out_data(auto& group, auto& data) {
   group.value("time_name", data.rest.time_name);
   group.value("missing", data.rest.missing);
   group.value("notes", data.rest.notes);
+}
+
+void lay_out_covariates(auto&& group, auto& covariates) {
+  group.array("names", covariates.names, "covariate");
+  group.array("time", covariates.times, "covariate_row");
+  group.array("values", covariates.values, {"covariate_row", "covariate"});
+  group.array("table_rows", covariates.table_rows, "covariate_table");
+  group.array("table_is_constant", covariates.table_is_constant, "covariate_table");
+  group.array("series_table", covariates.series_table, "series");
 }
 
 // Calls `visit` with the name and the values of each curve.
@@ -128,6 +138,14 @@ void lay_out_moments(auto& group, const std::string& name, auto& moments, Axes a
   group.array(name + "_quantiles", moments.quantiles, axes);
 }
 
+void lay_out_coordinates(auto& group, const std::string& axis, auto& coordinates) {
+  group.array(axis + "_names", coordinates.names, axis);
+  group.array(axis + "_is_angle", coordinates.angles, axis);
+  group.array(axis + "_is_discrete", coordinates.discrete, axis);
+  group.array(axis + "_is_not_discrete", coordinates.not_discrete, axis);
+  group.array(axis + "_is_non_negative", coordinates.non_negative, axis);
+}
+
 void lay_out_inference(auto& group, auto& inference) {
   auto& values = inference.values;
   group.array("quantile", inference.quantile_levels, "quantile");
@@ -142,8 +160,9 @@ void lay_out_inference(auto& group, auto& inference) {
   group.array("effective_sample_size", values.effective_sample_size, "step");
   group.array("log_likelihood_increments", values.increments, "step");
   group.array("resampled", values.resampled, "step");
-  group.array("state_is_angle", values.state_coordinates.angles, "state");
-  group.array("observation_is_angle", values.observation_coordinates.angles, "observation");
+  group.array("predictive_rank", values.predictive_rank, {"step", "observation"});
+  lay_out_coordinates(group, "state", values.state_coordinates);
+  lay_out_coordinates(group, "observation", values.observation_coordinates);
 }
 
 void lay_out_clouds(auto&& group, auto& inference) {

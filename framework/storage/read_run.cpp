@@ -77,6 +77,9 @@ RunSummary summary_in(const GroupReader& root) {
   const GroupReader plugins = root.group("plugins");
   for (const std::string& kind : plugins.members()) plugins.values(kind, summary.plugins[kind]);
   if (root.has_value("test_steps")) root.value("test_steps", summary.test_steps);
+  if (root.has_value("time_fingerprint")) root.value("time_fingerprint", summary.time_fingerprint);
+  if (root.has("inference"))
+    root.group("inference").array("state_names", summary.state_names, "state");
   if (root.has("result")) {
     const GroupReader group = root.group("result");
     RunResult& result = summary.result.emplace();
@@ -88,13 +91,19 @@ RunSummary summary_in(const GroupReader& root) {
   return summary;
 }
 
-StoredData verified_data(const GroupReader& group, const std::string& fingerprint) {
+StoredData verified_data(const GroupReader& group, const RunSummary& summary) {
+  const std::string& fingerprint = summary.data_fingerprint;
   storage::FlatData flat;
   storage::lay_out_data(group, flat);
+  if (group.has("covariates"))
+    storage::lay_out_covariates(group.group("covariates"), flat.covariates);
   StoredData data = storage::unflatten(std::move(flat));
   if (const std::string found = data_fingerprint(data); found != fingerprint) {
     throw hdf5::Error(fmt::format("its data have the fingerprint {}, and were saved with {}", found,
                                   fingerprint));
+  }
+  if (!summary.time_fingerprint.empty() && time_fingerprint(data) != summary.time_fingerprint) {
+    throw hdf5::Error("its times do not match their fingerprint");
   }
   return data;
 }
@@ -121,7 +130,7 @@ RunRecord read_run(const std::filesystem::path& file, const RunParts& parts) {
     RunRecord record{summary_in(root)};
     root.values("environment", record.environment);
     if (parts.data && root.has("data")) {
-      record.data = verified_data(root.group("data"), record.summary.data_fingerprint);
+      record.data = verified_data(root.group("data"), record.summary);
     }
     if (parts.history) read_training(root, record, parts.parameter_history);
     if (parts.inference && root.has("inference")) {

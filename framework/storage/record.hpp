@@ -85,16 +85,20 @@ struct RunSummary {
   std::map<std::string, NamedTexts> plugins;  // by kind ("model"): name, version, checksum, file
   bool unbiased = false;                      // the filter's likelihood estimate is unbiased
 
-  // Equal for runs on the same observations, controls, true states, and split into parts.
+  // Equal for runs on the same observations, controls, covariates, true states, and split into
+  // parts.
   std::string data_fingerprint;
-  std::size_t steps = 0;  // over all training series
+  std::string time_fingerprint;  // of the steps' times; empty in the files of release 1.0
+  std::size_t steps = 0;         // over all training series
   std::size_t held_out_steps = 0;
   std::size_t test_steps = 0;
 
   NamedTensors parameters;           // all of them: final, or at the last checkpoint
   std::vector<std::string> learned;  // the names of those that `learn` lists
   NamedTensors initial_parameters;   // of the learned ones
-  NamedTensors true_parameters;      // where the data were simulated
+  // Only for those that are learned in part: 1 for each element that is, and 0 for the others.
+  NamedTensors learned_elements;
+  NamedTensors true_parameters;  // where the data were simulated
 
   std::size_t epochs = 0;  // done so far, with the skipped ones
   std::size_t planned_epochs = 0;
@@ -103,6 +107,9 @@ struct RunSummary {
   double seconds_per_epoch = not_known;  // median
   double seconds = 0;                    // wall time of the run, over all its resumptions
   std::size_t threads = 1;
+
+  // The model's own, or none. They are stored with the inferred states, and only read into here.
+  std::vector<std::string> state_names;
 
   std::optional<RunResult> result;  // once the run has been evaluated
   std::vector<Finding> findings;    // of the data, and once it is evaluated, of the run
@@ -176,6 +183,8 @@ struct RunRecord {
 
 // For `RunSummary::data_fingerprint`. Names and times do not count.
 std::string data_fingerprint(const StoredData& data);
+// For `RunSummary::time_fingerprint`: the times as a model sees them.
+std::string time_fingerprint(const StoredData& data);
 
 // Joins along the first axis. Either may be empty.
 void append_rows(Tensor& tensor, const Tensor& rows);

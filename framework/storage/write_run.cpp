@@ -74,6 +74,7 @@ void write_root(GroupWriter root, const RunRecord& record) {
   for (const auto& [kind, facts] : summary.plugins) plugins.values(kind, facts);
   root.values("environment", record.environment);
   if (summary.test_steps > 0) root.value("test_steps", summary.test_steps);
+  if (!summary.time_fingerprint.empty()) root.value("time_fingerprint", summary.time_fingerprint);
   if (summary.result) {
     GroupWriter group = root.group("result");
     storage::lay_out_result(group, *summary.result);
@@ -87,6 +88,9 @@ void write_root(GroupWriter root, const RunRecord& record) {
     GroupWriter group = root.group("data");
     storage::lay_out_data(group, flat);
     describe_times(group, flat.joined);
+    if (!flat.covariates.values.empty()) {
+      storage::lay_out_covariates(group.group("covariates"), flat.covariates);
+    }
   }
   if (record.history.epochs() > 0) {
     storage::lay_out_history(root.group("training"), record.history, true);

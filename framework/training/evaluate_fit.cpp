@@ -29,7 +29,7 @@ void add_exact(const Assembly& assembly, const Evaluator& evaluator, std::span<c
                RunResult& result, const Warn& warn) {
   const ParameterSpace& space = assembly.space;
   const std::vector<double> parameters = space.plugin_parameters(point);
-  const bool model_learns = assembly.model.component().learned;
+  const bool model_learns = assembly.model.component().learned && assembly.has_gradient();
   const auto exact = evaluator.exact(DataPart::training, parameters, model_learns);
   if (!exact) {
     if (assembly.model.table<placer_exact>(PLACER_EXACT_ID) == nullptr) return;
@@ -39,7 +39,9 @@ void add_exact(const Assembly& assembly, const Evaluator& evaluator, std::span<c
   // The likelihood does not depend on the proposal or the resampler.
   std::vector<double> gradient = exact->gradient;
   gradient.resize(space.size());
-  result.exact_gradient = learned_by_name(space, space.user_gradient(point, gradient));
+  if (assembly.has_gradient()) {
+    result.exact_gradient = learned_by_name(space, space.user_gradient(point, gradient));
+  }
   const auto exact_of = [&](DataPart part) {
     const auto found = evaluator.exact(part, parameters, false);
     return found ? found->log_likelihood : not_known;
@@ -55,7 +57,7 @@ FitEvaluation evaluate_fit(const Plan& plan, const Assembly& assembly, const Eva
   BatchJob job{.parameters = assembly.space.plugin_parameters(point),
                .seed = plan.seed,
                .epoch = evaluation_epoch,
-               .gradient = !point.empty(),
+               .gradient = assembly.differentiates(),
                .watching = Watching::usual};
   const Stopwatch stopwatch;
   FitEvaluation fit{.training = evaluator.evaluate(job)};

@@ -19,8 +19,9 @@ void append_inference(Inference& all, const Inference& one) {
        {&Inference::effective_sample_size, &Inference::increments, &Inference::resampled}) {
     (all.*part).insert((all.*part).end(), (one.*part).begin(), (one.*part).end());
   }
-  for (const auto part : {&Inference::positions, &Inference::log_weights,
-                          &Inference::resampled_positions, &Inference::resampled_log_weights}) {
+  for (const auto part :
+       {&Inference::predictive_rank, &Inference::positions, &Inference::log_weights,
+        &Inference::resampled_positions, &Inference::resampled_log_weights}) {
     append_rows(all.*part, one.*part);
   }
 }

@@ -38,7 +38,9 @@ void score_by_filter(const Plan& plan, const Assembly& assembly, const Registry&
                                ? classical_resampler(registry, bundled)
                                : registry.find(Kind::resampler, plan.score.resampler),
                            {}, setup);
-  const Filter filter(assembly.model.component(), proposal.component(), resampler.component(),
+  Component model = assembly.model.component();
+  model.learned = false;  // the score needs no gradient
+  const Filter filter(model, proposal.component(), resampler.component(),
                       {plan.score.particles, plan.score.batch, score_ess_threshold});
 
   BatchJob job{assembly.space.plugin_parameters(point), plan.seed, score_epoch};

@@ -6,6 +6,7 @@
 #include <fstream>
 #include <numeric>
 #include <random>
+#include <set>
 
 #include "framework/common/error.hpp"
 #include "framework/storage/file_claim.hpp"
@@ -71,6 +72,63 @@ BOOST_AUTO_TEST_CASE(small_and_large_records_read_back) {
     BOOST_TEST(same_content(read_run(file), record));
     BOOST_TEST(std::isnan(read_summary(file).seconds_per_epoch));
   }
+}
+
+BOOST_AUTO_TEST_CASE(covariates_read_back_and_stay_shared) {
+  const auto table = [](std::vector<double> times, bool constant) {
+    const std::size_t rows = times.size();
+    return std::make_shared<const Covariates>(std::vector<std::string>{"rain", "births"},
+                                              std::move(times), counting({rows, 2}), constant);
+  };
+  RunRecord record = example_record(5);
+  std::vector<Series>& series = record.data.series;
+  series.resize(4, Series(series[1]));
+  record.data.training_steps.resize(4);
+  record.inference = {};
+  std::set<std::string> fingerprints{data_fingerprint(record.data)};
+  for (const auto& other : {table({0, 2}, false), table({0, 1}, false), table({0, 1}, true)}) {
+    series[2].covariates = other;
+    BOOST_TEST(fingerprints.insert(data_fingerprint(record.data)).second);
+  }
+  series[0].covariates = series[3].covariates = table({-1, 0.5, 7}, false);
+  record.summary.data_fingerprint = data_fingerprint(record.data);
+  write_run(file, record);
+  const std::vector<Series> read = read_run(file).data.series;
+  BOOST_TEST(read[0].covariates == read[3].covariates);
+  BOOST_TEST(!read[1].covariates);
+  for (const std::size_t i : {0, 2}) {
+    const Covariates &before = *series[i].covariates, &after = *read[i].covariates;
+    BOOST_TEST((after.names == before.names && after.times == before.times &&
+                after.values == before.values &&
+                after.piecewise_constant == before.piecewise_constant));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(coordinates_and_ranks_read_back) {
+  RunRecord record = example_record(5);
+  Inference& written = record.inference.values;
+  written.state_coordinates = {.discrete = {1}, .non_negative = {1}, .names = {"infected"}};
+  written.observation_coordinates = {.angles = {0, 1}, .not_discrete = {1, 0}, .names = {"", "é"}};
+  written.predictive_rank = counting({4, 2});
+  write_run(file, record);
+  const Inference read = read_run(file).inference.values;
+  for (const auto part : {&Inference::state_coordinates, &Inference::observation_coordinates}) {
+    const Coordinates &a = written.*part, &b = read.*part;
+    BOOST_TEST((a.names == b.names && a.angles == b.angles && a.discrete == b.discrete &&
+                a.not_discrete == b.not_discrete && a.non_negative == b.non_negative));
+  }
+  BOOST_TEST((read.predictive_rank == written.predictive_rank));
+  BOOST_TEST(read_summary(file).state_names == written.state_coordinates.names);
+}
+
+BOOST_AUTO_TEST_CASE(times_are_held_against_their_fingerprint) {
+  RunRecord record = example_record(5);
+  record.summary.time_fingerprint = time_fingerprint(record.data);
+  write_run(file, record);
+  BOOST_CHECK_NO_THROW(read_run(file));
+  record.data.series[0].times[1] = 21;
+  write_run(file, record);
+  BOOST_CHECK_THROW(read_run(file), InputError);
 }
 
 BOOST_AUTO_TEST_CASE(reads_only_the_parts_asked_for) {

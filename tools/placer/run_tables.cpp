@@ -7,6 +7,7 @@
 #include <cmath>
 #include <functional>
 
+#include "framework/analysis/metrics.hpp"
 #include "framework/analysis/table.hpp"
 #include "framework/running/progress.hpp"
 
@@ -20,6 +21,7 @@ using host::RunSummary;
 using host::Tensor;
 using host::analysis::Column;
 using host::analysis::Number;
+using host::analysis::ParameterElement;
 using host::analysis::Table;
 
 constexpr std::size_t widest_run_table = 120;
@@ -40,6 +42,39 @@ std::string tensor_text(const NamedTensors& tensors, const std::string& name) {
   if (tensor.size() <= 4) return fmt::format("{:.4g}", fmt::join(tensor.storage(), ", "));
   const auto [lowest, highest] = std::ranges::minmax(tensor.storage());
   return fmt::format("{} in [{:.3g}, {:.3g}]", fmt::join(tensor.shape(), "x"), lowest, highest);
+}
+
+// A parameter, or those of its elements that are learned.
+struct ParameterRow {
+  std::string label, parameter;
+  std::vector<ParameterElement> elements;  // empty for all
+
+  std::string text(const NamedTensors& tensors) const {
+    if (elements.empty()) return tensor_text(tensors, parameter);
+    std::vector<double> numbers;
+    numbers.reserve(elements.size());
+    for (const ParameterElement& element : elements) numbers.push_back(element.in(tensors));
+    return tensor_text({{parameter, Tensor({elements.size()}, std::move(numbers))}}, parameter);
+  }
+};
+
+std::vector<ParameterRow> parameter_rows(const RunSummary& run) {
+  constexpr std::size_t most_single_elements = 9;
+  std::vector<ParameterRow> rows;
+  for (const std::string& name : run.learned) {
+    if (!run.learned_elements.contains(name)) {
+      rows.push_back({name, name});
+      continue;
+    }
+    const std::vector<ParameterElement> elements = host::analysis::learned_elements(run, name);
+    if (elements.size() > most_single_elements) {
+      rows.push_back({name + ", in part", name, elements});
+      continue;
+    }
+    for (const ParameterElement& element : elements)
+      rows.push_back({element.name, name, {element}});
+  }
+  return rows;
 }
 
 std::string warning_kinds(const RunSummary& run) {
@@ -104,22 +139,22 @@ std::string runs_table(const std::vector<RunOutcome>& outcomes) {
   });
   if (outcomes.size() == 1) return table.text();
   const RunSummary& first = outcomes.front().summary;
-  for (const std::string& name : first.learned) {
-    if (first.planned_epochs == 0 || !first.parameters.contains(name)) continue;
-    if (first.parameters.at(name).size() > 1) continue;
-    table.add_text(name, true, [&](auto& run) { return tensor_text(run.parameters, name); });
+  for (const ParameterRow& row : parameter_rows(first)) {
+    if (first.planned_epochs == 0 || !first.parameters.contains(row.parameter)) continue;
+    if (first.parameters.at(row.parameter).size() > 1 && row.elements.size() != 1) continue;
+    table.add_text(row.label, true, [&](auto& run) { return row.text(run.parameters); });
   }
   return table.text();
 }
 
 std::string parameters_table(const RunSummary& run) {
   const RunResult result = run.result.value_or(RunResult{});
+  const std::vector<ParameterRow> rows = parameter_rows(run);
   Table table{.columns = {{.heading = "parameter"}}};
-  for (const std::string& name : run.learned) table.columns[0].cells.push_back({name});
+  for (const ParameterRow& row : rows) table.columns[0].cells.push_back({row.label});
   const auto add = [&](const char* heading, const NamedTensors& tensors) {
     Column column{.heading = heading, .numeric = true};
-    for (const std::string& name : run.learned)
-      column.cells.push_back({tensor_text(tensors, name)});
+    for (const ParameterRow& row : rows) column.cells.push_back({row.text(tensors)});
     add_filled(table, std::move(column));
   };
   if (run.epochs > 0) add("start", run.initial_parameters);
