@@ -67,6 +67,13 @@ Instance make_optimizer(const Plan& plan, const TrainingPlan& training, const As
                     .learned_count = assembly.space.initial_point().size(),
                     .model = &assembly.model,
                     .seed = plan.seed};
+  if (!assembly.has_gradient()) {
+    plan.refuse("optimizer",
+                fmt::format("the {} has no gradient, so it cannot be trained; remove [optimizer] "
+                            "(--set 'optimizer={{}}') to evaluate once, and search its parameters "
+                            "with [scan] or [sweep]",
+                            assembly.model.plugin().description().title()));
+  }
   if (setup.learned_count == 0) {
     plan.refuse("optimizer",
                 "there is an [optimizer] but nothing to learn; name parameters in `learn`, "
@@ -158,7 +165,7 @@ Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) try {
 void check_memory(const Plan& plan, const Assembly& assembly, std::size_t threads) {
   const double data = 2 * data_bytes(*assembly.data);
   const std::size_t steps = assembly.longest_steps();
-  const bool gradient = !assembly.space.initial_point().empty();
+  const bool gradient = assembly.differentiates();
   if (const auto shortage =
           memory_shortage(data + assembly.filter.bytes_needed(steps, gradient, threads))) {
     plan.refuse("filter.particles",

@@ -39,26 +39,39 @@ Literal bare_word(std::string_view text) {
   return word;
 }
 
+// The words of "[a, b[0,1]]". A word may end in a subscript, but arrays do not nest.
+std::optional<Literal> array_of_words(std::string_view text) {
+  if (text.front() != '[' || text.back() != ']' ||
+      text.find_first_of("{}\"'") != std::string_view::npos) {
+    return std::nullopt;
+  }
+  Literal array{.type = Literal::Type::array};
+  for (text.remove_prefix(1); !text.empty();) {
+    std::size_t end = text.find_first_of(",[]");
+    if (text[end] == '[') {
+      if (without_margins(text.substr(0, end)).empty()) return std::nullopt;
+      end = text.find_first_of(",]", text.find(']', end) + 1);
+    }
+    if (end == std::string_view::npos || (text[end] == ']' && end + 1 < text.size())) {
+      return std::nullopt;
+    }
+    array.items.push_back(bare_word(without_margins(text.substr(0, end))));
+    text.remove_prefix(end + 1);
+  }
+  return array;
+}
+
 }  // namespace
 
 Literal parse_typed_value(std::string_view text, const std::string& source) {
   text = without_margins(text);
   if (text.find_first_of("[{\"'") != 0) return bare_word(text);
   if (auto strict = strict_value(text)) return std::move(*strict);
-  if (text.front() != '[' || text.find_first_of("[]{}\"'", 1) != text.size() - 1 ||
-      text.back() != ']') {
-    throw InputError(fmt::format(
-        "{}: this is not a TOML value, or it is nested too deeply. Write as in 0.5, \"text\", "
-        "[[1, 0], [0, 1]] or {{plugin = \"name\"}}, in single quotes for the shell",
-        source));
-  }
-  Literal array{.type = Literal::Type::array};
-  for (text.remove_prefix(1); !text.empty();) {
-    const std::size_t end = text.find_first_of(",]");
-    array.items.push_back(bare_word(without_margins(text.substr(0, end))));
-    text.remove_prefix(end + 1);
-  }
-  return array;
+  if (auto words = array_of_words(text)) return std::move(*words);
+  throw InputError(fmt::format(
+      "{}: this is not a TOML value, or it is nested too deeply. Write as in 0.5, \"text\", "
+      "[[1, 0], [0, 1]] or {{plugin = \"name\"}}, in single quotes for the shell",
+      source));
 }
 
 Assignment parse_assignment(const std::string& word) {

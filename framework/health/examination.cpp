@@ -5,20 +5,8 @@
 #include <cmath>
 
 #include "framework/health/rules.hpp"
-#include "framework/loading/covariance.hpp"
 
 namespace placer::host::health {
-namespace {
-
-void add_coordinates(const Parameter& parameter, std::vector<Coordinate>& coordinates) {
-  const bool triangle = parameter.setting->domain == PLACER_COVARIANCE;
-  const std::size_t side = triangle ? matrix_side(parameter.count) : 0;
-  for (std::size_t element = 0; element < parameter.count; ++element) {
-    if (!triangle || element % side <= element / side) coordinates.push_back({&parameter, element});
-  }
-}
-
-}  // namespace
 
 std::string Coordinate::name() const {
   if (parameter->count == 1) return parameter->name;
@@ -40,9 +28,9 @@ Examination::Examination(const Evidence& evidence)
   noise = filters > 1 ? fit.result.objective.se * std::sqrt(static_cast<double>(filters)) : alone;
 
   for (const Parameter& parameter : assembly.space.parameters()) {
-    if (parameter.learned) add_coordinates(parameter, coordinates);
+    for (const std::size_t element : parameter.moved) coordinates.push_back({&parameter, element});
   }
-  if (point.empty()) return;
+  if (!assembly.differentiates()) return;
   gradients = Tensor::filled({filters, point.size()});
   for (std::size_t filter = 0; filter < filters; ++filter) {
     std::ranges::copy(assembly.space.point_gradient(point, fit.training.gradient_of(filter)),
@@ -70,6 +58,15 @@ MeanEstimate Examination::mean_gain_at(std::vector<double> other) const {
   const double independent = noise * std::sqrt(2 / static_cast<double>(filters));
   if (filters < 4 || std::isnan(gain.se)) gain.se = std::fmax(gain.se, independent);
   return gain;
+}
+
+Verdict no_gradient(const Examination& run) {
+  if (run.assembly.has_gradient() || run.point.empty()) return {};
+  return Finding{.kind = "no_gradient",
+                 .severity = Finding::Severity::note,
+                 .cause = fmt::format("the {} has no gradient, so none is reported",
+                                      run.assembly.model.plugin().description().title()),
+                 .advice = "[scan] and [sweep] show how the likelihood depends on a parameter"};
 }
 
 }  // namespace placer::host::health

@@ -145,9 +145,12 @@ std::vector<std::string> names_of_zeros(const Examination& run, const std::vecto
       if (zero[k]) elements.push_back(run.coordinates[k].name());
     }
     if (elements.empty()) continue;
-    if (elements.size() == parameter.point_count) {
+    if (elements.size() == parameter.point_count && !parameter.learned_in_part()) {
       names.push_back(parameter.name);
-    } else if (parameter.name.starts_with("model.") && parameter.count <= largest_listed) {
+    } else if (elements.size() == parameter.point_count ||
+               (parameter.name.starts_with("model.") &&
+                (parameter.learned_in_part() ? parameter.point_count : parameter.count) <=
+                    largest_listed)) {
       names.insert(names.end(), elements.begin(), elements.end());
     }
   }

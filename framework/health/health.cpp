@@ -10,6 +10,7 @@ std::vector<Finding> judge_health(const Evidence& evidence) {
     if (verdict) findings.push_back(std::move(*verdict));
     return verdict.has_value();
   };
+  found(no_gradient(run));
   // A finding hides those that it would cause.
   found(impossible_observation(run));
   if (!run.fit.training.impossible.empty()) return findings;

@@ -39,6 +39,8 @@ struct Examination : Evidence {
 // The error of a log-likelihood estimate, in nats, beyond which it is of no use.
 double tolerable_error(std::size_t steps);
 
+// examination.cpp
+Verdict no_gradient(const Examination& run);
 // estimate.cpp
 Verdict impossible_observation(const Examination& run);
 Verdict runaway(const Examination& run, bool collapsed);

@@ -116,12 +116,14 @@ std::optional<Estimate> ParticleFilter::exact(const TimeSeries& data) const {
   const host::Component model = machine.parts.model.component();
   std::optional<host::ExactLikelihood> found;
   machine.run("data", [&] {
-    found = host::exact_likelihood(model, model_parameters(*state_), series, model.learned);
+    found = host::exact_likelihood(model, model_parameters(*state_), series,
+                                   model.learned && machine.parts.has_gradient());
   });
   if (!found) return {};
   Estimate estimate{.log_likelihood = found->log_likelihood,
                     .per_filter = public_array(std::span<const double>()),
                     .objective = found->log_likelihood};
+  if (!machine.parts.has_gradient()) return estimate;
   found->gradient.resize(state_->parameters.size());
   add_gradient(*state_, found->gradient, estimate);
   return estimate;

@@ -213,6 +213,9 @@ std::string plugin_list(std::span<const Plugin> plugins) {
     if (const auto consistency = consistency_of(plugin.description())) {
       text += fmt::format("  {:<{}}  Consistent gradient: {}\n", "", width, consistency->word);
     }
+    if (kind == Kind::model && plugin.description().gradient == PLACER_GRADIENT_NONE) {
+      text += fmt::format("  {:<{}}  No gradient: it cannot be trained\n", "", width);
+    }
   }
   return text;
 }

@@ -72,7 +72,9 @@ class StudyFacts {
       if (key.starts_with("data.")) keys += pack(key, value);
     }
     const auto [known, is_new] = fingerprints_.try_emplace(keys);
-    if (is_new) known->second = data_fingerprint(stored_data(source_.experiment.assemble(plan)));
+    if (!is_new) return known->second;
+    const StoredData data = stored_data(source_.experiment.assemble(plan));
+    known->second = data_fingerprint(data) + '-' + time_fingerprint(data);
     return known->second;
   }
 

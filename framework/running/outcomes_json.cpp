@@ -64,6 +64,10 @@ Json run_json(const RunOutcome& outcome) {
   run["elbo"] = json_number(result.elbo.mean);
   run["elbo_se"] = result.elbo.se;
   run["parameters"] = tensors_json(summary.parameters);
+  if (!summary.learned_elements.empty()) {
+    run["learned_elements"] = tensors_json(summary.learned_elements);
+  }
+  if (!summary.state_names.empty()) run["state_names"] = summary.state_names;
   run["gradient"] = tensors_json(result.gradient);
   run["gradient_sd"] = tensors_json(result.gradient_sd);
   if (!std::isnan(result.exact_log_likelihood)) {

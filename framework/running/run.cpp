@@ -56,12 +56,16 @@ RunRecord fresh_record(RunSummary description, const Assembly& assembly) {
   summary.initial_parameters = learned_by_name(assembly.space, values);
   for (const Parameter& parameter : assembly.space.parameters()) {
     if (parameter.learned) summary.learned.push_back(parameter.name);
+    if (parameter.learned_in_part()) {
+      summary.learned_elements[parameter.name] = parameter.learned_elements();
+    }
   }
   summary.true_parameters = assembly.data->true_parameters;
   summary.unbiased = (assembly.resampler.traits() & PLACER_UNBIASED) != 0 ||
                      assembly.filter.settings().ess_threshold == 0;
   summary.findings = assembly.findings;
   summary.data_fingerprint = data_fingerprint(record.data);
+  summary.time_fingerprint = time_fingerprint(record.data);
   summary.steps = assembly.parts.training_steps();
   for (const ScoredSteps& part : assembly.parts.held_out) summary.held_out_steps += part.count();
   for (const ScoredSteps& part : assembly.parts.test) summary.test_steps += part.count();

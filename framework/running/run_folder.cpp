@@ -116,6 +116,10 @@ std::vector<std::string> resume_obstacles(const RunSummary& stored, const RunSum
         fmt::format("the data differ: {} steps with the fingerprint {}, and now {} "
                     "with {}",
                     stored.steps, stored.data_fingerprint, wanted.steps, wanted.data_fingerprint));
+  } else if (!stored.time_fingerprint.empty() &&
+             stored.time_fingerprint != wanted.time_fingerprint) {
+    obstacles.emplace_back(
+        "the data differ: the observations are the same, but their times are not");
   }
   return obstacles;
 }

@@ -47,6 +47,22 @@ BOOST_AUTO_TEST_CASE(the_maps_are_inverse) {
   BOOST_CHECK(same_bits(filter.unconstrain({}), filter.unconstrained()));
 }
 
+BOOST_AUTO_TEST_CASE(only_learned_elements_are_in_the_point) {
+  FilterOptions options = plane_options();
+  options.model.learn = {"transition[1,0]", "transition_cov[0,1]"};
+  ParticleFilter filter(options);
+  filter.set_parameters({{"model.transition_cov", Array{{4.0, 0.3}, {0.3, 9.0}}}});
+  const Array point{0.25, -1.0};
+  const Parameters constrained = filter.constrain(point);
+  BOOST_CHECK(same_bits(constrained.at("model.transition"), Array{{0.7, 0.2}, {0.25, 0.5}}));
+  const Array& covariance = constrained.at("model.transition_cov");
+  BOOST_TEST((covariance(0, 0) == 4 && covariance(1, 1) == 9));
+  BOOST_CHECK_CLOSE_FRACTION(covariance(0, 1), 6 * std::tanh(-1.0), 1e-14);
+  BOOST_CHECK_CLOSE_FRACTION(filter.unconstrain(constrained)(1), -1.0, 1e-14);
+  options.model.learn = {"transition[2,0]"};
+  BOOST_CHECK(refuses([&] { ParticleFilter{options}; }, "options.model.learn", "[1,1]"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace placer::test

@@ -49,8 +49,7 @@ BOOST_AUTO_TEST_CASE(sgd_follows_its_formula) {
   const Values heavy_ball{{"learning_rate", 0.1}, {"momentum", 0.5}};
   BOOST_TEST(Descent("sgd", heavy_ball, {1}).run(parabola, 2)[0] == 0.54);
   // Gradients 2 and 1.4; directions 3 and 2.6.
-  Values nesterov = heavy_ball;
-  nesterov["nesterov"] = true;
+  const Values nesterov{{"learning_rate", 0.1}, {"momentum", 0.5}, {"nesterov", true}};
   BOOST_TEST(Descent("sgd", nesterov, {1}).run(parabola, 2)[0] == 0.44);
   BOOST_TEST(Descent("sgd", {{"learning_rate", 0.1}}, {1}).run(parabola, 2, 0.5)[0] == 0.81);
 }
