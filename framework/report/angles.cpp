@@ -11,10 +11,25 @@ namespace {
 // Over more than two turns an unbroken line would leave no room to see its band.
 std::vector<double> unbroken_if_it_fits(const std::vector<double>& angles) {
   std::vector<double> line = angles;
-  for (std::size_t i = 1; i < line.size(); ++i) line[i] = nearest_turn(line[i], line[i - 1]);
-  const auto [least, most] = std::ranges::minmax(line);
+  double last = absent, least = absent, most = absent;
+  for (double& angle : line) {
+    if (!drawable(angle)) continue;
+    last = angle = drawable(last) ? nearest_turn(angle, last) : angle;
+    least = std::fmin(least, angle);
+    most = std::fmax(most, angle);
+  }
   return most - least <= 4 * std::numbers::pi ? line : angles;
 }
+
+// Its band goes along.
+void move_line(Layer& layer, std::span<const double> line) {
+  for (std::vector<double>* edge : {&layer.low, &layer.high}) {
+    for (std::size_t i = 0; i < edge->size(); ++i) (*edge)[i] += line[i] - layer.y[i];
+  }
+  layer.y.assign(line.begin(), line.end());
+}
+
+constexpr const char* angles_remark = " Angles are moved by whole turns to lie together.";
 
 }  // namespace
 
@@ -33,11 +48,20 @@ void show_as_angles(Chart& chart) {
     }
     for (std::size_t i = 0; i < line.size(); ++i) known[i] = nearest_turn(known[i], line[i]);
   }
-  for (std::vector<double>* edge : {&estimate.low, &estimate.high}) {
-    for (std::size_t i = 0; i < edge->size(); ++i) (*edge)[i] += line[i] - estimate.y[i];
+  move_line(estimate, line);
+  chart.caption += angles_remark;
+}
+
+void continue_as_angles(Chart& chart) {
+  const std::size_t known = chart.layers[0].y.size();
+  std::vector<double> line = chart.layers[0].y;
+  line.insert(line.end(), chart.layers[1].y.begin(), chart.layers[1].y.end());
+  line = unbroken_if_it_fits(line);
+  move_line(chart.layers[0], std::span(line).first(known));
+  for (std::size_t i = 1; i < chart.layers.size(); ++i) {
+    move_line(chart.layers[i], std::span(line).subspan(known));
   }
-  estimate.y = std::move(line);
-  chart.caption += " Angles are moved by whole turns to lie together.";
+  chart.caption += angles_remark;
 }
 
 }  // namespace placer::host::analysis

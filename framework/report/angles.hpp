@@ -9,4 +9,8 @@ namespace placer::host::analysis {
 // jump where it crosses pi, and each known value lies within half a turn of it.
 void show_as_angles(Chart& chart);
 
+// For a chart whose first layer holds known angles, and whose others a forecast that follows them,
+// each with the same mean. Moves them by whole turns, so that they do not jump where they cross pi.
+void continue_as_angles(Chart& chart);
+
 }  // namespace placer::host::analysis

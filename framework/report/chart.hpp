@@ -20,6 +20,8 @@ inline constexpr Style background_style{.colour = 0x777777, .weight = 0.6};
 
 enum class Mark {
   line,           // in a band from `low` to `high`
+  band,           // alone; its weight counts the bands that it lies on, with itself
+  bars,           // from 0, side by side, at evenly spaced x
   points,         // with error bars
   joined_points,  // with error bars
   stems,
@@ -38,6 +40,7 @@ struct Layer {
   std::vector<double> low;    // or empty
   std::vector<double> high;   // as `low`
   std::vector<double> sizes;  // of points, relative to the usual; or empty
+  bool stepped = false;       // a line that holds each value until halfway to the next
 
   void add(double at, double value, Interval interval = {});
 };

@@ -32,6 +32,8 @@ std::vector<Chart> training_charts(const ChartSource& source);
 std::vector<Chart> scan_charts(const ChartSource& source);
 // Filtered and smoothed states, predicted observations, and the effective sample size.
 std::vector<Chart> state_charts(const ChartSource& source);
+// Forecasts beyond the data, and the check of fit by predictive ranks.
+std::vector<Chart> prediction_charts(const ChartSource& source);
 // A cloud before and after resampling, with its cdf.
 std::vector<Chart> cloud_charts(const ChartSource& source);
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "framework/report/charts.hpp"
+#include "framework/report/inferred_run.hpp"
 
 namespace placer::host::analysis {
 namespace {
@@ -87,8 +87,9 @@ void add_cloud(std::vector<Chart>& charts, const RunRecord& record, const Method
                                          kept ? ", at which the filter did not resample" : "");
   const Layer old_layer{"before resampling", Mark::line, before_style};
   const Layer new_layer{"after resampling", Mark::line, {.colour = style.colour}};
-  const bool line = values.positions.shape(2) == 1;
-  const Axis x{line ? "state" : "state 1"};
+  const std::size_t dimension = values.positions.shape(2);
+  const bool line = dimension == 1;
+  const Axis x = state_axis(values.state_coordinates, 0, dimension);
 
   Chart cloud{"cloud", "A cloud before and after resampling", origin, x};
   if (line) {
@@ -98,7 +99,7 @@ void add_cloud(std::vector<Chart>& charts, const RunRecord& record, const Method
   } else {
     const auto particles = static_cast<double>(values.positions.shape(1));
     cloud.caption += " Areas are weights; those of copies add up.";
-    cloud.y = {"state 2"};
+    cloud.y = state_axis(values.state_coordinates, 1, dimension);
     cloud.layers = {as_discs(old_layer, before, particles), as_discs(new_layer, after, particles)};
     cloud.layers[0].style.marker = 5;
     std::swap(cloud.layers[0], cloud.layers[1]);

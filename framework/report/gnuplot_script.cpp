@@ -47,6 +47,29 @@ std::string point_style(const Style& style) {
   return fmt::format("lc rgb '#{:06x}' pt {}", style.colour, markers[style.marker % 8]);
 }
 
+constexpr double forecast_band_opacity = 0.2;
+constexpr double bar_opacity = 0.45;
+
+// A thick, pale line: a band or a bar in the legend, and a band at a single time.
+std::string swatch_style(const Layer& layer, double bands_deep) {
+  const double clear =
+      layer.mark == Mark::bars ? 1 - bar_opacity : std::pow(1 - forecast_band_opacity, bands_deep);
+  return fmt::format("lc rgb '#{:02x}{:06x}' lw 7 dt solid", std::lround(255 * clear),
+                     layer.style.colour);
+}
+
+Layer as_steps(const Layer& layer) {
+  if (!layer.stepped || layer.mark != Mark::line || layer.x.size() < 2) return layer;
+  Layer steps{layer.label, layer.mark, layer.style};
+  for (std::size_t i = 0; i < layer.x.size(); ++i) {
+    const Interval band = layer.low.empty() ? Interval{} : Interval{layer.low[i], layer.high[i]};
+    for (const std::size_t neighbour : {i == 0 ? i : i - 1, std::min(i + 1, layer.x.size() - 1)}) {
+      steps.add((layer.x[i] + layer.x[neighbour]) / 2, layer.y[i], band);
+    }
+  }
+  return steps;
+}
+
 class ScriptWriter {
  public:
   ScriptWriter(const Chart& chart, ImageFormat format)
@@ -61,7 +84,7 @@ class ScriptWriter {
     for (const Layer& layer : chart_.layers) {
       const bool sparse = layer.mark == Mark::points;
       const std::size_t most = format_ == ImageFormat::page ? (sparse ? 1600 : 700) : 5000;
-      add_layer(thinned(layer, most), layer.mark == Mark::row ? row-- : 0);
+      add_layer(as_steps(thinned(layer, most)), layer.mark == Mark::row ? row-- : 0);
     }
     bands_.insert(bands_.end(), marks_.begin(), marks_.end());
     if (bands_.empty()) bands_.emplace_back("NaN");
@@ -122,8 +145,10 @@ class ScriptWriter {
       const double length = legend_sample_width - 6;
       write_label(entry.text, {x + legend_sample_width, y}, "left");
       if (layer.mark != Mark::points) {
-        text_ += fmt::format("set arrow from {} to {} nohead front {}\n", screen({x, y}),
-                             screen({x + length, y}), line_style(layer.style));
+        const bool area = layer.mark == Mark::band || layer.mark == Mark::bars;
+        text_ += fmt::format(
+            "set arrow from {} to {} nohead front {}\n", screen({x, y}), screen({x + length, y}),
+            area ? swatch_style(layer, layer.style.weight) : line_style(layer.style));
       }
       if (layer.mark == Mark::points || layer.mark == Mark::joined_points) {
         write_label("", {x + length / 2, y},
@@ -170,11 +195,13 @@ class ScriptWriter {
   void add_intervals(const Layer& layer, double row) {
     const bool across = layer.mark == Mark::row;
     const Ruler& ruler = across ? layout_.x : layout_.y;
+    const bool filled =
+        layer.mark == Mark::line || (layer.mark == Mark::band && layer.x.size() > 1);
     std::vector<std::vector<double>> rows;
     for (std::size_t i = 0; i < layer.low.size(); ++i) {
       const double low = std::clamp(layer.low[i], ruler.low, ruler.high);
       const double high = std::clamp(layer.high[i], ruler.low, ruler.high);
-      if (layer.mark == Mark::line) {
+      if (filled) {
         rows.push_back({layer.x[i], low, high});
       } else {
         rows.push_back(across ? std::vector{low, row} : std::vector{layer.x[i], low});
@@ -182,11 +209,14 @@ class ScriptWriter {
         rows.push_back({absent});
       }
     }
-    if (layer.mark == Mark::line) {
+    if (filled) {
       plot(bands_, rows,
            fmt::format("using 1:2:3 with filledcurves fs transparent solid {:.2f} noborder "
                        "lc rgb '#{:06x}'",
-                       band_opacity(), layer.style.colour));
+                       layer.mark == Mark::band ? forecast_band_opacity : band_opacity(),
+                       layer.style.colour));
+    } else if (layer.mark == Mark::band) {
+      plot(bands_, rows, "with lines " + swatch_style(layer, 1));
     } else {
       plot(marks_, rows, "with lines " + line_style({.colour = layer.style.colour}));
     }
@@ -206,8 +236,22 @@ class ScriptWriter {
     return rows;
   }
 
+  void add_bars(const Layer& layer) {
+    const double half = layer.x.size() > 1 ? 0.47 * (layer.x[1] - layer.x[0]) : 0.5;
+    std::vector<std::vector<double>> rows;
+    for (std::size_t i = 0; i < layer.x.size(); ++i) {
+      rows.push_back({layer.x[i], layer.y[i] / 2, half, layer.y[i] / 2});
+    }
+    plot(marks_, rows,
+         fmt::format(
+             "using 1:2:3:4 with boxxyerror fs transparent solid {} noborder lc rgb '#{:06x}'",
+             bar_opacity, layer.style.colour));
+  }
+
   void add_layer(const Layer& layer, double row) {
     add_intervals(layer, row);
+    if (layer.mark == Mark::band) return;
+    if (layer.mark == Mark::bars) return add_bars(layer);
     std::vector<std::vector<double>> rows = vertices(layer, row);
     const bool only_points =
         layer.mark == Mark::points || layer.mark == Mark::row || rows.size() == 1;

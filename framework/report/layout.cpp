@@ -41,8 +41,13 @@ void choose_rulers(const Chart& chart, Layout& layout, int x_ticks) {
     Extent& with_interval = layer.mark == Mark::row ? x : y;
     with_interval.cover(layer.low, chart.y.scale);
     with_interval.cover(layer.high, chart.y.scale);
-    const bool spans = layer.mark == Mark::line || layer.mark == Mark::level;
+    if (layer.mark == Mark::bars) y.cover({0}, chart.y.scale);
+    const bool spans =
+        layer.mark == Mark::line || layer.mark == Mark::level || layer.mark == Mark::bars;
     if (!spans && chart.x.scale != Scale::dates && chart.x.scale != Scale::whole) x_padding = 0.06;
+    // These would be lost on the frame, also where the ticks are whole.
+    const bool lone_band = layer.mark == Mark::band && layer.x.size() == 1;
+    if (layer.mark == Mark::stems || !layer.sizes.empty() || lone_band) x_padding = 0.06;
   }
   layout.x = make_ruler(x.low, x.high, chart.x.scale, x_padding, x_ticks);
   layout.y = make_ruler(y.low, y.high, chart.y.scale, 0.05, 5);

@@ -18,11 +18,9 @@ constexpr std::size_t most_image_bytes = 6'000'000;
 constexpr std::string_view extensions[] = {"", "svg", "pdf", "png"};  // by ImageFormat
 
 constexpr std::pair<const char*, std::vector<Chart> (*)(const ChartSource&)> topics[] = {
-    {"Training", training_charts},
-    {"Accuracy and cost", summary_charts},
-    {"Likelihood scans", scan_charts},
-    {"States", state_charts},
-    {"Resampling", cloud_charts}};
+    {"Training", training_charts},      {"Accuracy and cost", summary_charts},
+    {"Likelihood scans", scan_charts},  {"States", state_charts},
+    {"Predictions", prediction_charts}, {"Resampling", cloud_charts}};
 
 void make_names_unique(std::vector<Chart>& charts, const std::string& prefix,
                        std::set<std::string>& taken) {
