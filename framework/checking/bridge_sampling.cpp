@@ -14,6 +14,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "framework/checking/draws.hpp"
 #include "framework/checking/failure.hpp"
 #include "framework/checking/gaussian_fit.hpp"
 #include "framework/checking/statistics.hpp"
@@ -42,9 +43,8 @@ class BridgeTest {
  public:
   BridgeTest(const Operation& sampler, const Operation& density, const Example& example)
       : sampler_(sampler), density_(density), example_(example.first_particles(1)) {
-    for (std::size_t k = 0; k < sampler.values; ++k) {
-      if (density.takes_previous || !std::isnan(example.observation[k])) components_.push_back({k});
-    }
+    for (const std::size_t k : compared_components(sampler, density, example))
+      components_.push_back({k});
     Generator generator(example.seed, 8);
     classify(draw_sample(sampler, example_, generator.normals(pilot_draws * sampler.noise),
                          pilot_draws));
@@ -107,13 +107,12 @@ class BridgeTest {
 
   void classify(View values) {
     for (Component& component : components_) {
-      Numbers column;
-      for (std::size_t j = component.index; j < values.size(); j += sampler_.values)
-        column.push_back(values[j]);
+      Numbers column = column_of(values, sampler_.values, component.index);
+      component.whole =
+          all_whole(column) && is_counted(density_, example_, component.index, column);
       std::ranges::sort(column);
-      component.whole = std::ranges::all_of(column, [](double x) { return x == std::round(x); });
       const std::size_t repeats = column.end() - std::unique(column.begin(), column.end());
-      if (repeats + 1 == pilot_draws || (!component.whole && repeats > pilot_draws / 1000)) {
+      if (!component.whole && repeats > pilot_draws / 1000) {
         throw NotApplicable("the draws have atoms");
       }
     }
@@ -161,28 +160,8 @@ class BridgeTest {
       std::ranges::copy(as_value(point(points, i)), std::back_inserter(values));
     }
     if (inside.empty()) return densities;
-    const Numbers found =
-        density_.takes_previous ? at_states(values, inside.size()) : at_observations(values);
+    const Numbers found = log_densities_at(density_, example_, values);
     for (std::size_t i = 0; i < inside.size(); ++i) densities[inside[i]] = found[i];
-    return densities;
-  }
-
-  Numbers at_states(const Numbers& states, std::size_t count) const {
-    Example cloud = example_;
-    std::erase_if(cloud.fields, [](const Field& field) { return field.name != "previous"; });
-    cloud = cloud.repeated(count);
-    cloud.fields.push_back({"state", sampler_.values, states});
-    return evaluate(density_, cloud);
-  }
-
-  Numbers at_observations(View observations) const {
-    OperationCall call(density_, example_);
-    Numbers densities;
-    for (std::size_t j = 0; j < observations.size(); j += sampler_.values) {
-      call.set_observation(observations.subspan(j, sampler_.values));
-      call.forward();
-      densities.push_back(call.outputs()[0]);
-    }
     return densities;
   }
 
@@ -216,15 +195,6 @@ class BridgeTest {
 };
 
 }  // namespace
-
-Numbers draw_sample(const Operation& sampler, const Example& example, View noise,
-                    std::size_t draws) {
-  Example cloud = example.in_lane(0, 1);
-  std::erase_if(cloud.fields, [](const Field& field) { return field.name == "noise"; });
-  cloud = cloud.repeated(draws);
-  cloud.fields.push_back({"noise", sampler.noise, {noise.begin(), noise.end()}});
-  return evaluate(sampler, cloud);
-}
 
 void require_sampler_follows(const Operation& sampler, const Operation& density,
                              const Example& example) {

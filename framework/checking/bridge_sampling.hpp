@@ -4,10 +4,6 @@
 
 namespace placer::host::checking {
 
-// Many draws for the first particle of an example, from `noise`, which is draws x noise.
-Numbers draw_sample(const Operation& sampler, const Example& example, View noise,
-                    std::size_t draws);
-
 // Throws Failure unless the sampler's draws for the example's first particle follow the density.
 // That is of the state, or of the observation if it takes no previous state; then only the
 // components that the example's observation has are compared. Throws NotApplicable if the draws are

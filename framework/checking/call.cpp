@@ -1,11 +1,13 @@
 #include "framework/checking/call.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "framework/checking/failure.hpp"
 #include "framework/checking/parameters.hpp"
 #include "framework/common/isolation.hpp"
+#include "framework/loading/covariance.hpp"
 #include "framework/loading/guarded_call.hpp"
 
 namespace placer::host::checking {
@@ -152,7 +154,11 @@ Numbers Call::input_scales() const {
   for (const Port& port : inputs_) {
     const Numbers values = port.read(port.values, example_.lane);
     for (std::size_t j = 0; j < port.size; ++j) {
-      const double natural = port.logarithm ? 1 : std::max(1.0, std::abs(values[j]));
+      double natural = port.logarithm ? 1 : std::max(1.0, std::abs(values[j]));
+      if (port.of_states) {
+        if (example_.coordinates.is_non_negative(j % port.width)) natural = std::abs(values[j]);
+        if (example_.coordinates.is_discrete(j % port.width)) natural = 0;
+      }
       scales.push_back(port.shared ? port.scales[j] : natural * std::isfinite(values[j]));
     }
   }
@@ -166,7 +172,11 @@ void Call::set_inputs(View entries, std::size_t lane) {
 }
 
 void Call::set_inputs_everywhere(View entries) {
-  for (std::size_t lane = 0; lane < example_.lanes; ++lane) set_inputs(entries, lane);
+  for (std::size_t lane = 0; lane < example_.lanes; ++lane) {
+    scatter(inputs_, &Port::values, lane, entries);
+    inputs_changed(lane);
+  }
+  for (Port& port : inputs_) seal(port);
 }
 
 void Call::invoke(const Pass& pass, const std::function<placer_status(placer_error*)>& function) {
@@ -208,7 +218,13 @@ void Call::verify_adjoint(const Port& port) const {
 }
 
 void Call::forward() {
-  for (Port& port : outputs_) port.values.poison();
+  for (Port& port : outputs_) {
+    if (port.score) {
+      port.values.fill(0);
+    } else {
+      port.values.poison();
+    }
+  }
   prepare_forward();
   invoke(forward_, [this](placer_error* error) { return run_forward(error); });
   for (const Port& port : outputs_) verify_output(port);
@@ -225,9 +241,29 @@ Numbers Call::random_adjoints() const {
   std::size_t first = 0;
   for (const Port& port : outputs_) {
     if (example_.first_is_lost) std::fill_n(&adjoints[first], port.width, 0);
+    const std::size_t side = port.factor ? matrix_side(port.width) : 0;
+    for (std::size_t j = 0; j < port.size && port.factor; ++j) {
+      if (j % port.width % (side + 1) == 0 && values[first + j] == 0) adjoints[first + j] = 0;
+    }
     first += port.size;
   }
   return adjoints;
+}
+
+Numbers Call::without_score(Numbers adjoints) const {
+  const Port& last = outputs_.back();
+  if (last.score) std::ranges::fill(std::span(adjoints).last(last.size), 0);
+  return adjoints;
+}
+
+bool Call::has_jumped(View outputs, View other_outputs) const {
+  const Port& first = outputs_.front();
+  for (std::size_t j = 0; j < first.size && first.of_states; ++j) {
+    if (example_.coordinates.is_discrete(j % first.width) && outputs[j] != other_outputs[j] &&
+        all_whole(std::array{outputs[j], other_outputs[j]}))
+      return true;
+  }
+  return false;
 }
 
 void Call::set_output_adjoints(View entries, std::size_t lane) {

@@ -19,6 +19,9 @@ struct Port {
   std::size_t lanes = 1;
   bool shared = false;     // parameters: all lanes have the same values
   bool logarithm = false;  // may be -infinity
+  bool of_states = false;  // the example's coordinates describe it
+  bool factor = false;     // of a covariance; a zero on its diagonal is a root without a derivative
+  bool score = false;      // stands for log p - sg(log p) of the discrete draws, so its value is 0
   bool optional = true;    // its adjoint may be NULL
   bool omitted = false;    // and is
   Numbers scales;          // of parameters
@@ -56,6 +59,10 @@ class Call {
 
   // After `forward`. Zero for outputs that can have no gradient, such as a log-weight of -infinity.
   Numbers random_adjoints() const;
+  // With zeros for the score, which is no derivative of `forward`.
+  Numbers without_score(Numbers adjoints) const;
+  // Whether a discrete coordinate has gone from one whole number to another.
+  bool has_jumped(View outputs, View other_outputs) const;
   void set_output_adjoints(View entries, std::size_t lane);
   // Needs a `forward` before it. The adjoints of the inputs start at `start`.
   void backward(double start = 0);

@@ -5,6 +5,7 @@
 #include "framework/checking/checks.hpp"
 #include "framework/checking/concurrency.hpp"
 #include "framework/checking/failure.hpp"
+#include "framework/checking/gradients.hpp"
 #include "framework/checking/resampler_call.hpp"
 
 namespace placer::host::checking {
@@ -65,6 +66,7 @@ Example sibling_of(const Example& example, std::size_t number) {
   sibling.seed += number;
   sibling.variation += number;
   for (Field& field : sibling.fields) {
+    if (field.name == "times") continue;
     const std::size_t shift = number % example.particles * field.width;
     std::rotate(field.values.begin(), field.values.begin() + shift, field.values.end());
   }
@@ -173,7 +175,8 @@ void require_null_is_allowed(Call& call, const Numbers& adjoints, const Numbers&
   }
   first = 0;
   for (Port& port : call.output_ports()) {
-    Numbers zeroed = adjoints;
+    // The host gives a score only together with the adjoint of the draws.
+    Numbers zeroed = call.without_score(adjoints);
     std::fill_n(zeroed.begin() + std::exchange(first, first + port.size), port.size, 0);
     if (!port.optional) continue;
     const Numbers with_zeros = call.pull_back(zeroed);
@@ -249,8 +252,7 @@ std::string check_lanes(const Subject& subject) {
 }
 
 std::string check_adjoints(const Subject& subject) {
-  if (subject.description().gradient == PLACER_GRADIENT_NONE)
-    throw NotApplicable("it declares no gradient");
+  require_gradient(subject);
   const Selection differentiable = [](const Target& target) {
     const bool applies = target.gradient != PLACER_GRADIENT_NONE && target.has_lanes;
     return applies ? target.all_examples() : std::vector<Example>();

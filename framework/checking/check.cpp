@@ -28,6 +28,7 @@ Words conclude(const Check& check, const Configuration& configuration) {
   } catch (const Failure& failure) {
     words = {"failed", failure.what(), failure.input()};
   }
+  words.push_back(subject.noted());
   note_input({});
   note_activity("in destroy, or while unloading");
   return words;
@@ -50,7 +51,7 @@ Outcome run_once(const Check& check, const Configuration& configuration) {
            status == "passed"   ? CheckStatus::passed
            : status == "failed" ? CheckStatus::failed
                                 : CheckStatus::skipped,
-           ending.result.at(1), ending.result.at(2)},
+           ending.result.at(1), ending.result.at(2), ending.result.at(3)},
           ending.cause};
 }
 
@@ -93,6 +94,15 @@ Located find_model(const Locator& locator, const std::string& word) {
   return model;
 }
 
+std::filesystem::path library_if_present(const Locator& locator, const std::string& model) {
+  if (model.empty()) return {};
+  try {
+    return find_model(locator, model).report.library;
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
 void require_known(const std::string& option, const std::string& name,
                    const std::vector<std::string>& known, const char* what) {
   if (contains(known, name)) return;
@@ -126,6 +136,8 @@ std::vector<Candidate> plan_checks(const CheckRequest& request, const Locator& l
       if (kind != Kind::proposal) continue;
       const Located model = find_model(locator, request.model);
       candidate.configuration.model_library = model.report.library;
+      candidate.configuration.discrete_model_library =
+          library_if_present(locator, request.discrete_model);
       candidate.configuration.model_values = settings_for(model, request.settings, false, used);
       for (const std::string& name : model.settings) keys.push_back("model." + name);
     }

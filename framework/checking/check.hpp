@@ -13,6 +13,7 @@ struct CheckRequest {
   PluginFolders folders;
   Values settings;                // by KEY or KIND.KEY; model.KEY also reaches a proposal's model
   std::string model;              // the one that proposals are checked with
+  std::string discrete_model;     // shows whether they pass the score on; skipped if it is absent
   std::size_t dimension = 0;      // of the state; 0 tries several
   std::vector<std::string> only;  // names of checks; empty runs all
   std::uint64_t seed = 1;
@@ -26,6 +27,7 @@ struct CheckResult {
   CheckStatus status = CheckStatus::passed;
   std::string detail;
   std::string input;  // the smallest that failed, as lines of `name = value`
+  std::string note;   // what a user of the plugin should know, and is no fault; may be empty
 };
 
 struct CheckReport {

@@ -35,13 +35,16 @@ std::vector<Check> checks_for(Kind kind) {
                                  {"coordinates", check_coordinates},
                                  {"kalman", check_kalman}});
   } else if (kind == Kind::model) {
-    checks.insert(checks.end(), {{"samplers", check_model_samplers},
+    checks.insert(checks.end(), {{"expectation", check_expectation},
+                                 {"coordinates", check_marks},
+                                 {"samplers", check_model_samplers},
                                  {"missing_data", check_missing_data},
                                  {"moments", check_model_moments},
                                  {"exact_likelihood", check_exact_likelihood}});
   } else {
-    checks.insert(checks.end(),
-                  {{"samplers", check_proposal_sampler}, {"bootstrap", check_bootstrap}});
+    checks.insert(checks.end(), {{"expectation", check_expectation},
+                                 {"samplers", check_proposal_sampler},
+                                 {"bootstrap", check_bootstrap}});
   }
   return checks;
 }

@@ -40,6 +40,8 @@ std::string check_coordinates(const Subject& subject);
 std::string check_kalman(const Subject& subject);
 
 // Models and proposals
+std::string check_expectation(const Subject& subject);
+std::string check_marks(const Subject& subject);
 std::string check_model_samplers(const Subject& subject);
 std::string check_missing_data(const Subject& subject);
 std::string check_model_moments(const Subject& subject);

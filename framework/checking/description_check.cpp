@@ -76,6 +76,11 @@ std::string check_description(const Subject& subject) {
   constexpr std::array gradients{"no", "a pathwise", "a surrogate"};
   std::string summary = fmt::format("declares {} gradient; checked in state dimension {}",
                                     gradients.at(description.gradient), dimensions.substr(2));
+  if (description.kind == Kind::model && description.gradient == PLACER_GRADIENT_NONE) {
+    subject.note(
+        "the model has no gradient: it can be simulated, filtered and compared, but no parameter "
+        "can be learned through it");
+  }
   if (description.kind == Kind::proposal) {
     summary += " with the " + subject.dynamics().front().model.plugin().description().title();
   }

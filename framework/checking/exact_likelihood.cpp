@@ -23,23 +23,26 @@ class ExactCall : public Call {
       : Call(series, "log_likelihood"),
         instance_(dynamics.model.abi()),
         table_(exact_table(dynamics)),
+        covariates_(dynamics.timing.covariates()),
         parameters_(add_parameters(dynamics.model)),
         result_(add_output("result", 1, 1)),
         observations_(add_buffer(Buffer::holding("observations", series.fields[0].values))),
         controls_(add_buffer(Buffer::holding("controls", series.fields[1].values))),
+        times_(add_buffer(Buffer::holding("times", series.fields[2].values))),
         gradient_(add_buffer({"gradient", 1, parameters_.size, Buffer::Padding::none})) {
     result_.segments[0].shape.clear();
     result_.logarithm = true;
     observations_.freeze();
     controls_.freeze();
+    times_.freeze();
   }
 
   void reseed(std::uint64_t /*seed*/) override {}
 
  private:
   placer_status run(double* gradient, placer_error* error) {
-    const placer_series series{sizeof series, example().particles, observations_.data(),
-                               controls_.data()};
+    const placer_series series{sizeof series,    example().particles, observations_.data(),
+                               controls_.data(), times_.data(),       covariates_};
     return table_->log_likelihood(instance_, &series, parameters_.values.data(),
                                   result_.values.data(), gradient, error);
   }
@@ -64,19 +67,22 @@ class ExactCall : public Call {
 
   const placer_instance* instance_;
   const placer_exact* table_;
+  const placer_covariates* covariates_;
   Port &parameters_, &result_;
-  Buffer &observations_, &controls_, &gradient_;
+  Buffer &observations_, &controls_, &times_, &gradient_;
 };
 
 Example as_series(const std::vector<Example>& steps) {
   Example series{.particles = steps.size(),
                  .fields = {{"observations", steps[0].observation.size(), {}},
-                            {"controls", steps[0].control.size(), {}}},
+                            {"controls", steps[0].control.size(), {}},
+                            {"times", 1, {}}},
                  .seed = steps[0].seed,
                  .variation = steps[0].variation};
   for (const Example& step : steps) {
     std::ranges::copy(step.observation, std::back_inserter(series.fields[0].values));
     std::ranges::copy(step.control, std::back_inserter(series.fields[1].values));
+    series.fields[2].values.push_back(step.time);
   }
   return series;
 }
@@ -121,6 +127,9 @@ double bootstrap_estimate(const Dynamics& dynamics, const Example& series, Gener
     cloud.previous_observation =
         std::exchange(cloud.observation, row_of(series.fields[0], cloud.step));
     cloud.control = row_of(series.fields[1], cloud.step);
+    const Numbers& times = series.fields[2].values;
+    cloud.time = times[cloud.step];
+    cloud.dt = cloud.step == 0 ? 0 : cloud.time - times[cloud.step - 1];
     cloud.values("state") = evaluate(model.transition_sample, cloud);
     estimate +=
         normalise(evaluate(model.observation_density, cloud), weights) - std::log(cloud.particles);
@@ -152,8 +161,11 @@ void require_filter_agrees(const Dynamics& dynamics, const Example& series) {
     discrepancy.consider(std::abs(estimate - exact), 8 * error + 1e-3, [&] {
       return fmt::format(
           "log_likelihood disagrees with the model's own samplers and densities: it gives "
-          "{:.6g}, and a large bootstrap filter {:.6g} +- {:.2g}",
-          exact, estimate, error);
+          "{:.6g}, and a large bootstrap filter {:.6g} +- {:.2g}{}",
+          exact, estimate, error,
+          series.particles > 1 && dynamics.timing.offered()
+              ? ". The times are uneven: do both take the same `time` and `dt`?"
+              : "");
     });
     return discrepancy;
   });
@@ -182,7 +194,8 @@ std::optional<Target> exact_target(const Subject& subject, const Dynamics& dynam
                     },
                 .describe =
                     [&dynamics](const Example& series) {
-                      return fmt::format("steps = {}\n{}{}", series.particles, field_lines(series),
+                      return fmt::format("steps = {}\n{}{}{}", series.particles,
+                                         field_lines(series), dynamics.timing.covariate_lines(),
                                          parameter_lines(dynamics.model, series.variation));
                     },
                 .ordinary = {varied.first_particles(1), initial.first_particles(2),

@@ -33,6 +33,15 @@ std::size_t distinct_count(Numbers values) {
   return std::unique(values.begin(), values.end()) - values.begin();
 }
 
+bool moves_discrete_value(const Example& example, const Field& field, View rounded) {
+  if (field.name != "previous" && field.name != "state") return false;
+  for (std::size_t j = 0; j < rounded.size(); ++j) {
+    if (example.coordinates.is_discrete(j % field.width) && rounded[j] != field.values[j])
+      return true;
+  }
+  return false;
+}
+
 // Rounding makes no new ties, which would look like the cause of the failure.
 void add_rounder_numbers(const Example& example, std::vector<Example>& simpler) {
   for (const Field& field : example.fields) {
@@ -40,6 +49,7 @@ void add_rounder_numbers(const Example& example, std::vector<Example>& simpler) 
       Numbers rounded = rounded_to(field.values, units);
       if (!first_difference(rounded, field.values)) break;
       if (distinct_count(rounded) < distinct_count(field.values)) continue;
+      if (moves_discrete_value(example, field, rounded)) continue;
       simpler.emplace_back(example).values(field.name) = std::move(rounded);
     }
   }
@@ -100,6 +110,11 @@ std::vector<Example> simplifications(const Example& example) {
   add_smaller_clouds(example, simpler);
   add_rounder_numbers(example, simpler);
   return simpler;
+}
+
+std::string coordinate_name(const Coordinates& coordinates, std::size_t k) {
+  const bool named = k < coordinates.names.size() && !coordinates.names[k].empty();
+  return fmt::format("coordinate {}{}", k, named ? " (" + coordinates.names[k] + ")" : "");
 }
 
 std::string field_lines(const Example& example) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/checking/numbers.hpp"
+#include "framework/common/coordinates.hpp"
 
 namespace placer::host::checking {
 
@@ -33,7 +34,10 @@ struct Example {
   std::uint64_t seed = 0;
   std::uint64_t variation = 0;  // of the parameters
   std::size_t step = 1;
+  double time = 0, dt = 0;
   Numbers observation, previous_observation, control;
+  // Of a model's state. Those that are seen to be whole count as discrete, as they do in a run.
+  Coordinates coordinates;
   std::optional<Rig> rig;
   bool smooth = true;      // far from ties and singularities, so that derivatives exist
   bool refusable = false;  // may lie outside the model's range, so PLACER_BAD_INPUT is an answer
@@ -52,6 +56,9 @@ struct Example {
 
 // Examples that are simpler in one respect, the largest simplifications first.
 std::vector<Example> simplifications(const Example& example);
+
+// Such as "coordinate 1", or "coordinate 1 (infected)".
+std::string coordinate_name(const Coordinates& coordinates, std::size_t k);
 
 // Lines of `name = value` for the fields, and for the lane if there are several.
 std::string field_lines(const Example& example);

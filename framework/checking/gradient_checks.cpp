@@ -21,19 +21,16 @@ void require_differences(const Subject& subject, const Target& target,
         target.name, tally.unclear, tally.unclear + tally.agreed);
   }
   total.agreed += tally.agreed;
-  total.unclear += tally.unclear;
+  total.unclear += tally.unclear + tally.jumped;
 }
 
 // The smallest clouds leave the least noise. One has the initial parameters, and one has others.
 std::vector<Example> examples_for_averaging(const Subject& subject, const Target& target) {
-  const auto wide_or_late = std::ranges::find_if(target.ordinary, [&](const Example& example) {
-    return target.particles_are_independent
-               ? example.step > 0
-               : example.fields[0].width > subject.dimensions().front();
+  const auto wider = std::ranges::find_if(target.ordinary, [&](const Example& example) {
+    return example.fields[0].width > subject.dimensions().front();
   });
-  std::vector<Example> examples{target.ordinary.front(), wide_or_late == target.ordinary.end()
-                                                             ? target.ordinary[1]
-                                                             : *wide_or_late};
+  std::vector<Example> examples{target.ordinary.front(),
+                                wider == target.ordinary.end() ? target.ordinary[1] : *wider};
   for (Example& example : examples) example = example.in_lane(0, 1);
   examples[0].variation = 0;
   examples[1].variation = examples[1].seed;
@@ -58,6 +55,32 @@ void require_same_values(const Subject& subject, const Subject& fixed) {
   }
 }
 
+// Finite differences do not see the score term, so it is held against that of `subject`.
+void require_same_scores(const Subject& subject, const Subject& partial) {
+  if (subject.dynamics().empty()) return;
+  const std::vector<Target> all = targets_of(subject), part = targets_of(partial);
+  for (std::size_t i = 0; i < all.size() && all.size() == part.size(); ++i) {
+    if (all[i].gradient == PLACER_GRADIENT_NONE) continue;
+    const std::vector<Example>& ordinary = part[i].ordinary;
+    require_for_all(partial, part[i], {ordinary.front(), ordinary.back()}, [&](Example example) {
+      example.variation = 0;
+      const std::unique_ptr<Call> whole = all[i].prepare(example), call = part[i].prepare(example);
+      // What is learned may decide which parameters exist.
+      if (!call->output_ports().back().score || whole->inputs() != call->inputs()) return;
+      call->forward();
+      const Numbers adjoints = call->random_adjoints(), scales = call->input_scales();
+      Numbers expected = whole->pull_back(adjoints), found = call->pull_back(adjoints);
+      for (std::size_t j = 0; j < scales.size(); ++j) {
+        if (scales[j] == 0) expected[j] = found[j] = 0;
+      }
+      require_same(call->input_segments(), expected, found, 1e-6,
+                   call->name() +
+                       " gives another gradient, with its score term, when fewer "
+                       "parameters are learned");
+    });
+  }
+}
+
 void require_gradient_of_part(const Subject& subject, Tally& tally) {
   for (const Target& target : targets_of(subject)) {
     if (target.gradient != PLACER_GRADIENT_PATHWISE) continue;
@@ -74,25 +97,40 @@ void require_gradient_of_part(const Subject& subject, Tally& tally) {
 
 }  // namespace
 
+void require_gradient(const Subject& subject) {
+  if (subject.description().gradient == PLACER_GRADIENT_NONE)
+    throw NotApplicable("it declares no gradient");
+  if (!subject.dynamics().empty() && subject.dynamics().front().gradient() == PLACER_GRADIENT_NONE)
+    throw NotApplicable("the model declares no gradient");
+}
+
+// The surrogate gradient of a sampler is left to `expectation`.
 std::string check_gradient(const Subject& subject) {
+  require_gradient(subject);
+  const bool resampler = subject.description().kind == Kind::resampler;
   Tally tally;
   std::size_t averaged = 0;
   for (const Target& target : targets_of(subject)) {
     if (target.gradient == PLACER_GRADIENT_PATHWISE) {
       require_differences(subject, target, target.all_examples(), tally);
-    } else if (target.gradient == PLACER_GRADIENT_SURROGATE) {
+    } else if (target.gradient == PLACER_GRADIENT_SURROGATE && resampler) {
       averaged += require_for_all(
           subject, target, examples_for_averaging(subject, target),
-          [&](const Example& example) { require_surrogate_gradient(target, example); },
+          [&](const Example& example) { require_surrogate_gradient(subject, example); },
           Effort::statistical);
     }
+  }
+  try {
+    if (resampler) subject.note(score_survival(subject));
+  } catch (const NotApplicable&) {
+    subject.note({});  // it refuses a cloud of that size
   }
   if (averaged > 0)
     return "on average the derivative of the expectation, on " + counted(averaged, "input");
   const std::string left_out =
       tally.unclear == 0 ? "" : fmt::format("; {} more lay at a kink or a jump", tally.unclear);
   return "matches finite differences in " +
-         counted(tally.agreed, "direction", "it declares no gradient") + left_out;
+         counted(tally.agreed, "direction", "it has nothing to differentiate by") + left_out;
 }
 
 // A plugin may skip work for parameters that are not learned, and the other checks learn them all.
@@ -115,6 +153,7 @@ std::string check_learning(const Subject& subject) {
     try {
       if (learned.empty()) require_same_values(subject, *partial);
       require_gradient_of_part(*partial, tally);
+      require_same_scores(subject, *partial);
     } catch (const Failure& failure) {
       throw Failure(failure.what(),
                     fmt::format("{}learn = [{}]\n", failure.input(),

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "framework/checking/bridge_sampling.hpp"
 #include "framework/checking/checks.hpp"
+#include "framework/checking/draws.hpp"
 #include "framework/checking/failure.hpp"
 #include "framework/checking/simulation.hpp"
 #include "framework/checking/statistics.hpp"
@@ -20,7 +20,8 @@ struct Distribution {
   bool constant_factor, linear_mean;
 };
 
-// A component of the observation is an angle if a full turn leaves its density as it was.
+// A component of the observation is an angle if a full turn leaves its density as it was, and half
+// a turn does not: a density may also be flat, as on its floor.
 std::vector<bool> find_angles(const Distribution& distribution, const Example& example) {
   std::vector<bool> angles(distribution.sampler.values);
   if (distribution.sampler.takes_previous) return angles;
@@ -28,11 +29,14 @@ std::vector<bool> find_angles(const Distribution& distribution, const Example& e
   probe.refusable = true;
   const double density = evaluate(distribution.density, probe)[0];
   for (std::size_t k = 0; k < angles.size(); ++k) {
-    probe.observation = example.observation;
-    probe.observation[k] += full_turn;
+    const auto is_same_after = [&](double turn) {
+      probe.observation = example.observation;
+      probe.observation[k] += turn;
+      return std::abs(evaluate(distribution.density, probe)[0] - density) <
+             1e-9 * (1 + std::abs(density));
+    };
     try {
-      angles[k] = std::abs(evaluate(distribution.density, probe)[0] - density) <
-                  1e-9 * (1 + std::abs(density));
+      angles[k] = is_same_after(full_turn) && !is_same_after(full_turn / 2);
     } catch (const std::runtime_error&) {
       continue;  // it does not take the value, so that is no angle
     }
@@ -46,6 +50,7 @@ class MomentTest {
       : distribution_(distribution),
         example_(example.first_particles(1)),
         width_(distribution.sampler.values),
+        marks_(distribution.sampler.declared_coordinates()),
         angles_(find_angles(distribution, example_)),
         mean_(distribution.mean ? evaluate(distribution.mean, example_) : Numbers(width_)),
         factor_(distribution.factor ? evaluate(distribution.factor, example_)
@@ -67,6 +72,12 @@ class MomentTest {
                   spare = generator.normals(draws * width_);
     Numbers actual = draw_sample(distribution_.sampler, example_, noise, draws),
             ideal(actual.size());
+    // A rare count is far larger than the standard deviation.
+    Numbers rare(width_);
+    for (std::size_t k = 0; k < width_; ++k) {
+      const bool discrete = marks_.is_discrete(k) || all_whole(column_of(actual, width_, k));
+      rare[k] = std::max(scale(k), discrete ? 1.0 : 0.0);
+    }
     std::vector<Average> means(width_), products(width_ * width_);
     for (std::size_t j = 0; j < actual.size(); ++j) {
       const std::size_t i = j / width_, k = j % width_;
@@ -89,7 +100,7 @@ class MomentTest {
               (gap(actual, k) * gap(actual, l) - gap(ideal, k) * gap(ideal, l)) / 2);
       }
     }
-    return judge(means, products);
+    return judge(means, products, rare);
   }
 
  private:
@@ -99,14 +110,14 @@ class MomentTest {
     return std::sqrt(dot(factor_row(k), factor_row(k))) + 1e-7 * std::abs(mean_[k]);
   }
 
-  Discrepancy judge(const std::vector<Average>& means, const std::vector<Average>& products) const {
+  Discrepancy judge(const std::vector<Average>& means, const std::vector<Average>& products,
+                    View rare) const {
     const std::size_t tests = width_ * (width_ + 3) / 2;
     Discrepancy worst;
     for (std::size_t k = 0; k < width_ && distribution_.mean; ++k) {
       worst.consider(
           std::abs(means[k].mean()),
-          means[k].margin(tests, std::max(scale(k), std::min(std::abs(mean_[k]), 1.0) * 1e-3)),
-          [&] {
+          means[k].margin(tests, std::max(rare[k], std::min(std::abs(mean_[k]), 1.0) * 1e-3)), [&] {
             return fmt::format(
                 "{} disagrees with {}: component {} is {:.6g}, but the draws have the mean {:.6g} "
                 "+- {:.2g}",
@@ -118,7 +129,7 @@ class MomentTest {
       const std::size_t k = j / width_, l = j % width_;
       if (l > k) continue;
       const double claimed = dot(factor_row(k), factor_row(l));
-      worst.consider(std::abs(products[j].mean()), products[j].margin(tests, scale(k) * scale(l)),
+      worst.consider(std::abs(products[j].mean()), products[j].margin(tests, rare[k] * rare[l]),
                      [&] {
                        return fmt::format(
                            "{} disagrees with {}: it makes covariance[{}][{}] {:.6g}, but the "
@@ -133,6 +144,7 @@ class MomentTest {
   const Distribution& distribution_;
   Example example_;
   std::size_t width_;
+  Coordinates marks_;
   std::vector<bool> angles_;
   Numbers mean_, factor_;
 };
@@ -143,8 +155,12 @@ void require_structure(const Distribution& distribution, const Example& example)
   Example three = example.first_particles(2);
   three.particles = 3;
   Field& states = three.fields[0];
-  for (std::size_t k = 0; k < states.width; ++k)
-    states.values.push_back(0.25 * states.values[k] + 0.75 * states.values[states.width + k]);
+  for (std::size_t k = 0; k < states.width; ++k) {
+    // No state lies between two values of a discrete coordinate.
+    if (example.coordinates.is_discrete(k)) states.values[states.width + k] = states.values[k];
+    const double first = states.values[k];
+    states.values.push_back(first + 0.75 * (states.values[states.width + k] - first));
+  }
   const std::size_t width = distribution.sampler.values;
   if (distribution.constant_factor && distribution.factor) {
     const Numbers factors = evaluate(distribution.factor, example.first_particles(2));

@@ -39,6 +39,16 @@ double largest_magnitude(View numbers) {
   return largest;
 }
 
+bool all_whole(View numbers) {
+  return std::ranges::all_of(numbers, [](double number) { return number == std::round(number); });
+}
+
+Numbers column_of(View rows, std::size_t width, std::size_t k) {
+  Numbers column;
+  for (std::size_t j = k; j < rows.size(); j += width) column.push_back(rows[j]);
+  return column;
+}
+
 double normalise(View logarithms, Numbers& weights) {
   const double peak = std::ranges::max(logarithms);
   weights.assign(logarithms.size(), 0);

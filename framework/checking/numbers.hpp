@@ -35,6 +35,9 @@ class Generator {
 
 double dot(View a, View b);
 double largest_magnitude(View numbers);  // of those that are finite
+bool all_whole(View numbers);
+// Entry k of each row of `width` numbers.
+Numbers column_of(View rows, std::size_t width, std::size_t k);
 // exp(logarithms), scaled to sum to 1. Returns the logarithm of the sum before scaling.
 double normalise(View logarithms, Numbers& weights);
 

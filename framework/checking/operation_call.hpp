@@ -10,6 +10,7 @@ struct Operation {
   placer_operation functions{};
   const Dynamics* dynamics = nullptr;
   bool of_proposal = false;
+  bool is_sampler = false;
   bool takes_state = false;
   bool takes_previous = false;
   std::size_t noise = 0;   // rows in
@@ -17,9 +18,17 @@ struct Operation {
   bool gives_log_density = false;
   bool before_observing = false;  // the host calls it when the observation is not known yet
   bool differentiated = true;
+  bool gives_factor = false;
+  bool scored = false;  // a last output stands for the score of its discrete draws
 
   explicit operator bool() const { return functions.forward != nullptr; }
+  bool draws_states() const { return takes_previous && is_sampler; }
+  // The model's marks on the state, or on the observation if it takes no previous state.
+  Coordinates declared_coordinates() const;
 };
+
+// The same operation, scored if it draws states.
+Operation with_score(Operation operation);
 
 // An operation that the model lacks is false.
 struct ModelOperations {
@@ -53,8 +62,10 @@ class OperationCall : public Call {
 
   placer_operation functions_;
   const placer_instance* instance_;
+  const placer_proposal* proposal_ = nullptr;  // if the operation is one of its
+  const placer_covariates* covariates_;
   Port *previous_ = nullptr, *state_ = nullptr, *parameters_, *model_parameters_ = nullptr;
-  Port *values_ = nullptr, *log_density_ = nullptr;
+  Port *values_ = nullptr, *log_density_ = nullptr, *score_ = nullptr;
   Buffer *noise_, *observation_, *previous_observation_, *control_;
   std::size_t noise_rows_;
 };
@@ -65,7 +76,7 @@ Numbers evaluate(const Operation& operation, const Example& example);
 // A target without examples.
 Target operation_target(const Operation& operation);
 
-// Lines for the step, the observations and the parameters.
+// Lines for the step, its time, the observations and the parameters.
 std::string context_lines(const Dynamics& dynamics, const Example& example);
 
 }  // namespace placer::host::checking

@@ -3,7 +3,8 @@
 // Kinks and jumps are normal in resamplers, so one bad difference proves nothing. The derivative is
 // accepted if the central difference at any step size matches it. It is rejected only if the
 // differences settle: at three step sizes in a row, both one-sided differences agree on another
-// value.
+// value. A step that changes a discrete coordinate of a draw has crossed a jump, and does not
+// count.
 #include <algorithm>
 #include <cmath>
 
@@ -16,7 +17,7 @@ namespace {
 constexpr double relative_tolerance = 1e-4;
 constexpr double tolerance_of_largest = 1e-6;  // of the largest derivative: others may cancel
 
-enum class Finding { agrees, differs, unclear };
+enum class Finding { agrees, differs, unclear, jumps };
 
 // The derivative of adjoints . outputs along a direction.
 class DirectionalProbe {
@@ -42,6 +43,7 @@ class DirectionalProbe {
     std::size_t streak = 0;
     double last = 0;
     for (const double step : {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8}) {
+      jumped_ = false;
       const Slopes found = slopes(direction, step);
       if (matches(found)) return Finding::agrees;
       const double closeness = 0.1 * std::abs(found.central() - claimed);
@@ -51,7 +53,8 @@ class DirectionalProbe {
       if (streak == 3 && !std::exchange(settled, true)) measured = last;
       last = found.central();
     }
-    return settled ? Finding::differs : Finding::unclear;
+    if (settled) return Finding::differs;
+    return jumped_ ? Finding::jumps : Finding::unclear;
   }
 
   double claimed = 0, measured = 0;  // of the last comparison
@@ -72,6 +75,10 @@ class DirectionalProbe {
       return missing;  // the step has left the states that the plugin takes
     }
     const Numbers outputs = call_.outputs();
+    if (call_.has_jumped(centre_, outputs)) {
+      jumped_ = true;
+      return missing;
+    }
     double sum = 0;
     for (std::size_t j = 0; j < outputs.size(); ++j) {
       if (adjoints_[j] != 0) sum += adjoints_[j] * (outputs[j] - centre_[j]);
@@ -94,6 +101,7 @@ class DirectionalProbe {
   const Numbers& point_;
   Numbers adjoints_, gradient_, centre_;
   double largest_ = 0, magnitude_ = 0;
+  bool jumped_ = false;
 };
 
 // Small tensors move entry by entry, and large ones all at once.
@@ -168,12 +176,14 @@ void require_pathwise_gradient(const Target& target, const Example& example, Tal
   const std::unique_ptr<Call> call = target.prepare(example);
   const Numbers point = call->inputs();
   call->forward();
-  const Numbers adjoints = call->random_adjoints();
+  const Numbers adjoints = call->without_score(call->random_adjoints());
   DirectionalProbe probe(*call, point, adjoints);
   for (const Numbers& direction : directions_for(*call)) {
     const Finding finding = probe.compare(direction);
     if (finding == Finding::differs) explain(*call, point, adjoints, direction);
-    ++(finding == Finding::agrees ? tally.agreed : tally.unclear);
+    tally.agreed += finding == Finding::agrees;
+    tally.unclear += finding == Finding::unclear;
+    tally.jumped += finding == Finding::jumps;
   }
 }
 

@@ -3,6 +3,7 @@
 
 #include "framework/checking/bridge_sampling.hpp"
 #include "framework/checking/checks.hpp"
+#include "framework/checking/discrete_sums.hpp"
 #include "framework/checking/failure.hpp"
 #include "framework/checking/simulation.hpp"
 
@@ -11,12 +12,6 @@ namespace {
 
 constexpr const char* without_density =
     "the draws have atoms or lie in a subspace, so they cannot be held against a density";
-
-// The second step at the initial parameters, and the first and the last at others.
-std::vector<Example> sampling_steps(const Subject& subject, const Dynamics& dynamics) {
-  const std::vector<Example> steps = typical_steps(subject, dynamics);
-  return {steps[1], steps[3], steps[5]};
-}
 
 Example with_missing(Example example, std::size_t first, std::size_t count) {
   std::fill_n(&example.observation[first], count, missing);
@@ -31,7 +26,15 @@ std::size_t require_following(const Subject& subject, const Operation& sampler,
   for (Example& step : steps) step = fitted_to(noiseless, step.first_particles(1));
   return require_for_all(
       subject, operation_target(sampler), steps,
-      [&](const Example& step) { require_sampler_follows(sampler, density, step); },
+      [&](const Example& step) {
+        const bool summed = require_frequencies_follow(sampler, density, step);
+        // Sums reach little of the mass if there are very many values, so this test is made too.
+        try {
+          require_sampler_follows(sampler, density, step);
+        } catch (const NotApplicable&) {
+          if (!summed) throw;
+        }
+      },
       Effort::statistical);
 }
 

@@ -56,7 +56,11 @@ void add_hard_examples(const Example& base, std::vector<Example>& examples) {
   for (const double value : {1e6, -1e6}) {
     Example& lost = add("a particle far out");
     for (Field& field : lost.fields) {
-      if (field.name != "noise") std::fill_n(field.values.begin(), field.width, value);
+      // No filter takes a discrete coordinate off the model's values, or one across its bound.
+      for (std::size_t k = 0; k < field.width && field.name != "noise"; ++k) {
+        if (base.coordinates.is_discrete(k)) continue;
+        field.values[k] = base.coordinates.is_non_negative(k) ? std::max(value, 0.0) : value;
+      }
     }
     lost = lost.in_lane(0, 1);
     lost.first_is_lost = lost.refusable = true;
@@ -73,6 +77,21 @@ Target with_examples(const Operation& operation, const std::vector<Example>& ste
   return target;
 }
 
+Coordinates seen_coordinates(const Dynamics& dynamics, const std::vector<Example>& steps) {
+  Coordinates coordinates = state_coordinates(*dynamics.model.abi());
+  const std::size_t width = dynamics.model.dimensions().state;
+  for (std::size_t k = 0; k < width; ++k) {
+    if (k < coordinates.not_discrete.size() && coordinates.not_discrete[k] != 0) continue;
+    const auto is_whole = [&](const Example& step) {
+      return all_whole(column_of(step.find("state")->values, width, k));
+    };
+    if (!std::ranges::all_of(steps, is_whole)) continue;
+    coordinates.discrete.resize(width);
+    coordinates.discrete[k] = 1;
+  }
+  return coordinates;
+}
+
 }  // namespace
 
 std::vector<Example> simulate_steps(const Subject& subject, const Dynamics& dynamics,
@@ -81,15 +100,20 @@ std::vector<Example> simulate_steps(const Subject& subject, const Dynamics& dyna
   const placer_dimensions dimensions = dynamics.model.dimensions();
   Generator generator(subject.configuration().seed + variation, 4);
   const Numbers unknown(dimensions.observation, missing);
+  const Numbers times = dynamics.timing.uneven_times(
+      series_steps, Generator(subject.configuration().seed + variation, 12));
   std::vector<Example> steps;
   for (std::size_t step = 0; step < series_steps; ++step) {
     Example example{.particles = simulated_paths,
                     .seed = generator.seed(),
                     .variation = variation,
                     .step = step,
+                    .time = times[step],
+                    .dt = step == 0 ? 0 : times[step] - times[step - 1],
                     .observation = unknown,
                     .previous_observation = step == 0 ? unknown : steps.back().observation,
-                    .control = generator.normals(dimensions.control)};
+                    .control = generator.normals(dimensions.control),
+                    .coordinates = state_coordinates(*dynamics.model.abi())};
     if (step > 0)
       example.fields.push_back({"previous", dimensions.state, steps.back().values("state")});
     example.fields.push_back(
@@ -100,6 +124,8 @@ std::vector<Example> simulate_steps(const Subject& subject, const Dynamics& dyna
     example.seed = generator.seed();
     steps.push_back(std::move(example));
   }
+  const Coordinates coordinates = seen_coordinates(dynamics, steps);
+  for (Example& step : steps) step.coordinates = coordinates;
   return steps;
 }
 
@@ -110,6 +136,11 @@ std::vector<Example> typical_steps(const Subject& subject, const Dynamics& dynam
     typical.insert(typical.end(), {steps[0], steps[1], steps.back()});
   }
   return typical;
+}
+
+std::vector<Example> sampling_steps(const Subject& subject, const Dynamics& dynamics) {
+  const std::vector<Example> steps = typical_steps(subject, dynamics);
+  return {steps[1], steps[3], steps[5]};
 }
 
 Example fitted_to(const Operation& operation, Example example) {

@@ -6,6 +6,14 @@
 #include "framework/checking/failure.hpp"
 
 namespace placer::host::checking {
+namespace {
+
+double alarm_exponent(std::size_t tests) {
+  constexpr double false_alarm = 1e-6;
+  return std::log(2 * tests / false_alarm);
+}
+
+}  // namespace
 
 void Average::add(double value) {
   const double surprise = value - mean_;
@@ -20,10 +28,14 @@ double Average::standard_error() const { return deviation() / std::sqrt(count_);
 
 double Average::margin(std::size_t tests, double rare) const {
   // P(|Z| > z) <= 2 exp(-z²/2), and an event of probability p is missed with probability exp(-np).
-  constexpr double false_alarm = 1e-6;
-  const double exponent = std::log(2 * tests / false_alarm);
+  const double exponent = alarm_exponent(tests);
   return std::sqrt(2 * exponent) * standard_error() +
          exponent * std::max(rare, highest_ - lowest_) / count_;
+}
+
+double frequency_margin(double probability, std::size_t draws, std::size_t tests) {
+  const double rate = alarm_exponent(tests) / draws;
+  return std::sqrt(2 * rate * std::max(probability * (1 - probability), 0.0)) + 2 * rate / 3;
 }
 
 CloudMoments::CloudMoments(View positions, View weights)

@@ -23,6 +23,9 @@ class Average {
   double count_ = 0, mean_ = 0, squares_ = 0, lowest_ = infinity, highest_ = -infinity;
 };
 
+// The same for the frequency of an event of known probability, by Bernstein's inequality.
+double frequency_margin(double probability, std::size_t draws, std::size_t tests);
+
 // Of `positions`, which is particles x dimension, with these weights; they should sum to 1.
 struct CloudMoments {
   CloudMoments(View positions, View weights);

@@ -40,6 +40,11 @@ std::set<std::string> learnable_names(const Plugin& plugin, const Values& values
 
 }  // namespace
 
+std::uint32_t Dynamics::gradient() const {
+  if (model.plugin().description().gradient == PLACER_GRADIENT_NONE) return PLACER_GRADIENT_NONE;
+  return checked().plugin().description().gradient;
+}
+
 Subject::Subject(const Configuration& configuration)
     : configuration_(configuration), plugin_(load_noting(configuration.library)) {
   configuration_.values = with_named_resamplers(description(), configuration);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/checking/numbers.hpp"
+#include "framework/checking/timing.hpp"
 #include "framework/loading/instance.hpp"
 #include "framework/loading/registry.hpp"
 
@@ -13,7 +14,8 @@ struct Configuration {
   PluginFolders folders;                // of the resamplers that settings name
   std::filesystem::path model_library;  // for a proposal
   Values model_values;
-  std::size_t dimension = 0;  // of the state; 0 tries several
+  std::filesystem::path discrete_model_library;  // a second one, with discrete draws; may be empty
+  std::size_t dimension = 0;                     // of the state; 0 tries several
   std::uint64_t seed = 1;
   double time_limit = 10;
   bool isolate_examples = false;  // each runs in a process of its own, so that crashes shrink
@@ -25,8 +27,11 @@ struct Configuration {
 struct Dynamics {
   Instance model;
   std::optional<Instance> proposal;
+  Timing timing{model};
 
   const Instance& checked() const { return proposal ? *proposal : model; }
+  // That of what is checked; but on a model without a gradient, a proposal has none either.
+  std::uint32_t gradient() const;
 };
 
 inline constexpr std::size_t series_steps = 6;
@@ -41,6 +46,9 @@ class Subject {
   const Description& description() const { return plugin_.description(); }
   Generator generator(std::string_view topic) const;
   const Instance& first_instance() const;
+  // Something that its user should know, and that is no fault. It is shown with the check's result.
+  void note(const std::string& text) const { note_ = text; }
+  const std::string& noted() const { return note_; }
 
   // Models and proposals: as configured, and in more dimensions if the model takes them.
   const std::vector<Dynamics>& dynamics() const { return dynamics_; }
@@ -61,6 +69,7 @@ class Subject {
   std::vector<Dynamics> dynamics_;
   std::vector<std::size_t> dimensions_;
   std::optional<Instance> first_;
+  mutable std::string note_;
   mutable std::map<std::pair<std::size_t, std::size_t>, Instance> resamplers_;
 };
 

@@ -12,27 +12,20 @@
 namespace placer::host::checking {
 namespace {
 
-// sum_j v_j sin(1/2 + a . x_j), of a list that holds the positions and then perhaps log-weights.
+// sum_j v_j sin(1/2 + a . x_j), of a list that holds the positions and then the log-weights.
 class WeightedWave {
  public:
-  explicit WeightedWave(Call& call) : particles_(call.example().particles) {
-    const auto* resampling = dynamic_cast<const ResamplerCall*>(&call);
-    weighted_ = resampling != nullptr;
-    self_normalised_ = resampling && resampling->has(PLACER_SELF_NORMALISED);
-    const Port& positions = call.output_ports().front();
-    call.forward();
-    const double extent =
-        weighted_ ? 1 : 1 + largest_magnitude(positions.read(positions.values, 0));
-    for (std::size_t k = 0; k < positions.width; ++k) slope_.push_back(1.3 / (k + 1) / extent);
+  explicit WeightedWave(const ResamplerCall& call)
+      : particles_(call.example().particles), self_normalised_(call.has(PLACER_SELF_NORMALISED)) {
+    for (std::size_t k = 0; k < call.dimension(); ++k) slope_.push_back(1.3 / (k + 1));
   }
 
   // The normalisation is a constant to the gradient, since the host differentiates it by itself.
   double operator()(View cloud, Numbers& gradient) const {
     const std::size_t width = slope_.size();
-    Numbers weights(particles_, 1.0 / particles_);
-    double factor = 1, sum = 0;
-    if (weighted_)
-      factor = std::exp(normalise(cloud.subspan(particles_ * width, particles_), weights));
+    Numbers weights;
+    double factor = std::exp(normalise(cloud.subspan(particles_ * width, particles_), weights));
+    double sum = 0;
     if (self_normalised_) factor = 1;
     gradient.assign(cloud.size(), 0);
     for (std::size_t j = 0; j < particles_; ++j) {
@@ -40,7 +33,7 @@ class WeightedWave {
       const double weight = factor * weights[j], term = weight * std::sin(phase);
       for (std::size_t k = 0; k < width; ++k)
         gradient[j * width + k] = weight * std::cos(phase) * slope_[k];
-      if (weighted_) gradient[particles_ * width + j] = term;
+      gradient[particles_ * width + j] = term;
       sum += term;
     }
     return sum;
@@ -48,25 +41,24 @@ class WeightedWave {
 
  private:
   std::size_t particles_;
-  bool weighted_, self_normalised_;
+  bool self_normalised_;
   Numbers slope_;
 };
 
 class SurrogateTest {
  public:
-  SurrogateTest(const Target& target, const Example& example)
-      : call_(target.prepare(example)),
-        point_(call_->inputs()),
-        scales_(call_->input_scales()),
-        wave_(*call_),
-        resampling_(dynamic_cast<const ResamplerCall*>(call_.get())) {}
+  SurrogateTest(const Subject& subject, const Example& example)
+      : call_(subject, example),
+        point_(call_.inputs()),
+        scales_(call_.input_scales()),
+        wave_(call_) {}
 
   Discrepancy measure(std::size_t replicates, Generator& generator) {
     const std::vector<Average> claimed = mean_gradient(replicates, generator.seed());
-    std::vector<Reference> references = resampling_ && resampling_->has(PLACER_UNBIASED)
+    std::vector<Reference> references = call_.has(PLACER_UNBIASED)
                                             ? exact_derivatives()
                                             : estimated_derivatives(replicates, generator.seed());
-    if (resampling_ && resampling_->has(PLACER_DISCOUNTED_GRADIENT)) discount(references, claimed);
+    if (call_.has(PLACER_DISCOUNTED_GRADIENT)) discount(references, claimed);
     Discrepancy worst;
     for (const Reference& reference : references) {
       const Average& average = claimed[reference.input];
@@ -78,7 +70,7 @@ class SurrogateTest {
             "the "
             "new particles, its derivative by {} is {:.4g} +- {:.2g}, but that of the expectation "
             "is {:.4g}",
-            call_->name(), entry_name(call_->input_segments(), reference.input), average.mean(),
+            call_.name(), entry_name(call_.input_segments(), reference.input), average.mean(),
             average.standard_error(), reference.derivative);
       });
     }
@@ -91,22 +83,22 @@ class SurrogateTest {
     double derivative, margin = 0, bias = 0;
   };
 
-  std::size_t lanes() const { return call_->example().lanes; }
+  std::size_t lanes() const { return call_.example().lanes; }
 
   std::vector<Average> mean_gradient(std::size_t replicates, std::uint64_t seed) {
     std::vector<Average> averages(point_.size());
-    call_->set_inputs_everywhere(point_);
+    call_.set_inputs_everywhere(point_);
     Numbers adjoints;
     for (std::size_t done = 0; done < replicates; done += lanes()) {
-      call_->reseed(seed + done);
-      call_->forward();
+      call_.reseed(seed + done);
+      call_.forward();
       for (std::size_t lane = 0; lane < lanes(); ++lane) {
-        wave_(call_->outputs(lane), adjoints);
-        call_->set_output_adjoints(adjoints, lane);
+        wave_(call_.outputs(lane), adjoints);
+        call_.set_output_adjoints(adjoints, lane);
       }
-      call_->backward();
+      call_.backward();
       for (std::size_t lane = 0; lane < lanes(); ++lane) {
-        const Numbers gradient = call_->through_host(call_->input_adjoints(lane));
+        const Numbers gradient = call_.through_host(call_.input_adjoints(lane));
         for (std::size_t i = 0; i < gradient.size(); ++i) averages[i].add(gradient[i]);
       }
     }
@@ -116,7 +108,7 @@ class SurrogateTest {
   std::vector<Reference> exact_derivatives() const {
     Numbers gradient;
     wave_(point_, gradient);
-    gradient = call_->through_host(gradient);
+    gradient = call_.through_host(gradient);
     std::vector<Reference> references;
     for (std::size_t i = 0; i < gradient.size(); ++i) {
       if (scales_[i] > 0) references.push_back({i, gradient[i]});
@@ -127,12 +119,12 @@ class SurrogateTest {
   Numbers values_at(std::size_t input, double shift, std::size_t replicates, std::uint64_t seed) {
     Numbers moved = point_, values, unused;
     moved[input] += shift;
-    call_->set_inputs_everywhere(moved);
+    call_.set_inputs_everywhere(moved);
     for (std::size_t done = 0; done < replicates; done += lanes()) {
-      call_->reseed(seed + done);
-      call_->forward();
+      call_.reseed(seed + done);
+      call_.forward();
       for (std::size_t lane = 0; lane < lanes(); ++lane)
-        values.push_back(wave_(call_->outputs(lane), unused));
+        values.push_back(wave_(call_.outputs(lane), unused));
     }
     return values;
   }
@@ -152,7 +144,7 @@ class SurrogateTest {
   std::vector<Reference> estimated_derivatives(std::size_t replicates, std::uint64_t seed) {
     std::vector<Reference> references;
     std::size_t first = 0;
-    for (const Segment& segment : call_->input_segments()) {
+    for (const Segment& segment : call_.input_segments()) {
       for (std::size_t i = first; i < first + std::min<std::size_t>(segment.size(), 3); ++i) {
         if (scales_[i] > 0) references.push_back(estimated_derivative(i, replicates, seed));
       }
@@ -163,8 +155,7 @@ class SurrogateTest {
 
   // Scales the derivatives by the log-weights by the factor in [0, 1] that fits best.
   void discount(std::vector<Reference>& references, const std::vector<Average>& claimed) const {
-    const std::size_t particles = call_->example().particles,
-                      first = particles * resampling_->dimension();
+    const std::size_t particles = call_.example().particles, first = particles * call_.dimension();
     const auto is_weight = [&](const Reference& each) {
       return each.input >= first && each.input < first + particles;
     };
@@ -182,16 +173,15 @@ class SurrogateTest {
     }
   }
 
-  std::unique_ptr<Call> call_;
+  ResamplerCall call_;
   Numbers point_, scales_;
   WeightedWave wave_;
-  const ResamplerCall* resampling_;
 };
 
 }  // namespace
 
-void require_surrogate_gradient(const Target& target, const Example& example) {
-  SurrogateTest test(target, example.in_lane(0, 8));
+void require_surrogate_gradient(const Subject& resampler, const Example& example) {
+  SurrogateTest test(resampler, example.in_lane(0, 8));
   require_on_average(4096, example.seed, [&](std::size_t replicates, Generator& generator) {
     return test.measure(replicates, generator);
   });

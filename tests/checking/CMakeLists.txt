@@ -10,7 +10,7 @@ function(add_specimen folder name source)
   add_dependencies(checking_specimens specimen_${name})
 endfunction()
 
-foreach(name copying blending scoring moving model proposal optimizer)
+foreach(name copying blending scoring moving model jumping proposal forwarding optimizer)
   add_specimen(specimens ${name} ${name}.c)
 endforeach()
 foreach(accident crash hang exit)
@@ -22,6 +22,14 @@ foreach(name concrete concrete_keeps_weights concrete_off_by_one)
   placer_add_plugin(specimen_${name} concrete/${name}.cpp)
   set_target_properties(specimen_${name} PROPERTIES OUTPUT_NAME ${name}
     LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/concrete")
+  add_dependencies(checking_specimens specimen_${name})
+endforeach()
+
+# Models with discrete draws, time, or no gradient. A new user wrote the first two.
+foreach(name sir switching handmade timed gradientless)
+  placer_add_plugin(specimen_${name} models/${name}.cpp)
+  set_target_properties(specimen_${name} PROPERTIES OUTPUT_NAME ${name}
+    LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/models")
   add_dependencies(checking_specimens specimen_${name})
 endforeach()
 

@@ -16,8 +16,8 @@ inline Matrix<double> noise(size_t rows, size_t columns, std::uint64_t seed) {
   return {rows, columns, tabulate(rows * columns, [&](size_t) { return normal(engine); })};
 }
 
-inline Cloud<double> weighted(Matrix<double> positions, const Vector<double>& log_weights) {
-  return {std::move(positions), log_normalise(log_weights), exp(log_normalise(log_weights))};
+inline Cloud<double> weighted(const Matrix<double>& positions, const Vector<double>& log_weights) {
+  return {positions, log_normalise(log_weights), exp(log_normalise(log_weights))};
 }
 
 // Each coordinate bends with the one before. `unevenness` is the spread of the log-weights.
@@ -26,7 +26,7 @@ inline Cloud<double> bent_cloud(size_t dimension, size_t count, double unevennes
   for (size_t k = 1; k < dimension; ++k) {
     for (size_t i = 0; i < count; ++i) x(k, i) += abs(x(k - 1, i)) + 0.3 * x(k - 1, i);
   }
-  return weighted(std::move(x), unevenness * noise(1, count, count).entries());
+  return weighted(x, unevenness * noise(1, count, count).entries());
 }
 
 // The plugin's two passes, without the ABI around them.

@@ -18,12 +18,14 @@ using host::CheckStatus;
 
 // It offers every optional table, so any proposal can work with it.
 constexpr const char* default_check_model = "linear_gaussian";
+constexpr const char* discrete_check_model = "markov_switching";
 
 host::CheckRequest check_request(const Arguments& arguments) {
   host::CheckRequest request{
       .plugins = arguments.operands,
       .folders = host::PluginFolders::standard(arguments.plugin_path()),
       .model = arguments.text("model", default_check_model),
+      .discrete_model = discrete_check_model,
       .dimension = arguments.integer("dimension", 0, 1, 100),
       .seed = arguments.integer("seed", 1),
       .time_limit = static_cast<double>(arguments.integer("time-limit", 10, 1, 1'000'000))};
@@ -60,6 +62,7 @@ void print_latest_check(const CheckReport& report) {
   const bool failed = result.status == CheckStatus::failed;
   fmt::print("  {:<9}{:<18}{}\n", failed ? "FAILED" : check_status_name(result.status), result.name,
              result.detail);
+  if (!result.note.empty()) fmt::print("  {:<9}{:<18}{}\n", "note", result.name, result.note);
   if (!result.input.empty()) fmt::print("{:11}smallest failing input:\n", "");
   std::istringstream lines(result.input);
   for (std::string line; std::getline(lines, line);) fmt::print("{:13}{}\n", "", line);
@@ -86,6 +89,7 @@ void print_checks_as_json(const std::vector<CheckReport>& reports) {
       check["status"] = check_status_name(result.status);
       check["detail"] = result.detail;
       if (!result.input.empty()) check["input"] = result.input;
+      if (!result.note.empty()) check["note"] = result.note;
     }
     Json& plugin = all.emplace_back();
     plugin["name"] = report.name;

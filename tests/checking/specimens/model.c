@@ -24,7 +24,6 @@ static const placer_description about = {sizeof about,
 
 enum { A, SIGMA, TAU };
 
-static double normal_cdf(double x) { return erfc(-x / sqrt(2)) / 2; }
 static double rate(const Particle* p) { return 3 * exp(p->state / 2); }
 
 static void transition_mean(const Particle* p, double* out) {
@@ -63,12 +62,6 @@ static void observation_factor(const Particle* p, double* out) {
   if (!has_form(p->self, "normal")) return;
   out[is(p->self, "upper_factor") ? 1 : 2] = 0.6 * tau;
   out[3] = 0.8 * tau;
-}
-
-static double poisson_quantile(double level, double mean) {
-  double count = 0, term = exp(-mean), sum = term;
-  while (sum < level && term > 0) sum += term *= mean / ++count;
-  return count;
 }
 
 static void observation_sample(const Particle* p, double* out) {

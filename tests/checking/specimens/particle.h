@@ -22,6 +22,14 @@ static inline double log_normal(double x, double mean, double deviation) {
   return -0.5 * z * z - log(deviation) - 0.5 * log(2 * M_PI);
 }
 
+static inline double normal_cdf(double x) { return erfc(-x / sqrt(2)) / 2; }
+
+static inline double poisson_quantile(double level, double mean) {
+  double count = 0, term = exp(-mean), sum = term;
+  while (sum < level && term > 0) sum += term *= mean / ++count;
+  return count;
+}
+
 static inline Particle read_particle(const placer_instance* self, const placer_call* call, size_t i,
                                      size_t noise) {
   Particle particle = {self, call, call->previous ? call->previous[i] : 0,

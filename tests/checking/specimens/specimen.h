@@ -25,6 +25,8 @@ typedef struct Specimen {
   const void* tables[most_tables];
   placer_model model;
   placer_moments moments;
+  placer_proposal proposal;
+  const placer_instance* linked; /* a proposal's model */
   placer_optimizer optimizer;
 } Specimen;
 
