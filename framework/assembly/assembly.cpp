@@ -152,6 +152,7 @@ Assembly assemble(const Plan& plan, std::shared_ptr<const RunData> data) try {
                 "simulate the data");
   }
   Assembly assembly{Composition(recipe, model), std::move(data)};
+  assembly.check_resampler(&assembly.data->series.front());
   assembly.parts = split_data(plan, assembly.data->series);
   if (plan.training) assembly.optimizer = make_optimizer(plan, *plan.training, assembly);
   if (plan.scan) check_scan(plan, *plan.scan, assembly.space);

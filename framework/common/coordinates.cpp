@@ -33,6 +33,11 @@ Coordinates read_coordinates(const placer_instance& model,
 
 }  // namespace
 
+std::string Coordinates::title(std::size_t k) const {
+  const bool named = k < names.size() && !names[k].empty();
+  return "coordinate " + std::to_string(k) + (named ? " ('" + names[k] + "')" : "");
+}
+
 Coordinates state_coordinates(const placer_instance& model) {
   return read_coordinates(model, &placer_coordinates::state, &placer_dimensions::state);
 }

@@ -23,10 +23,14 @@ struct Coordinates {
   std::vector<std::string> names;  // "" where the model gives none; empty if it names none at all
 
   bool is_discrete(std::size_t k) const { return k < discrete.size() && discrete[k] != 0; }
+  bool is_not_discrete(std::size_t k) const {
+    return k < not_discrete.size() && not_discrete[k] != 0;
+  }
   bool is_non_negative(std::size_t k) const {
     return k < non_negative.size() && non_negative[k] != 0;
   }
   bool is_angle(std::size_t k) const { return k < angles.size() && angles[k] != 0; }
+  std::string title(std::size_t k) const;  // "coordinate 1", or "coordinate 1 ('infected')"
   // a - b in coordinate k; for an angle, the shorter way round.
   double difference(std::size_t k, double a, double b) const {
     return is_angle(k) ? nearest_turn(a - b, 0) : a - b;

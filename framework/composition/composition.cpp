@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "framework/filter/discrete_states.hpp"
+
 namespace placer::host {
 namespace {
 
@@ -86,6 +88,15 @@ Composition::Composition(const Recipe& recipe, Instance made_model)
   add_to_space(recipe.model, model, space);
   add_to_space(recipe.proposal, proposal, space);
   add_to_space(recipe.resampler, resampler, space);
+  check_resampler(nullptr);
+}
+
+void Composition::check_resampler(const Series* series) const {
+  try {
+    check_discrete_states(filter, space.plugin_parameters(space.initial_point()), series);
+  } catch (const InputError& error) {
+    throw KeyError("resampler.plugin", error.what());
+  }
 }
 
 bool Composition::has_gradient() const { return model_has_gradient(model); }

@@ -43,6 +43,9 @@ struct Composition {
   bool has_gradient() const;
   // Whether an evaluation gives a gradient: there is one, and something is learned.
   bool differentiates() const { return has_gradient() && !space.initial_point().empty(); }
+  // Throws KeyError if the resampler does not suit the states that the model draws on this series.
+  // The constructor has checked that without data.
+  void check_resampler(const Series* series) const;
 
   Instance model;
   Instance proposal;

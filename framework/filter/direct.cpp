@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "framework/common/error.hpp"
 #include "framework/filter/layout.hpp"
-#include "framework/services/threads.hpp"
 
 namespace placer::host {
 
@@ -80,70 +78,6 @@ std::optional<ExactLikelihood> exact_likelihood(const Component& model,
                                  result.gradient.empty() ? nullptr : result.gradient.data(), error);
   });
   if (std::isnan(result.log_likelihood)) return std::nullopt;
-  return result;
-}
-
-WeightedCloud resample_once(const Component& resampler, std::span<const double> parameters,
-                            const WeightedCloud& cloud, const RandomKey& key) {
-  const Part part{"resampler", resampler};
-  const placer_resampler& table = *part.find<placer_resampler>(PLACER_RESAMPLER_ID);
-  const std::size_t count = cloud.weights.size();
-  const double top = count == 0 ? 0 : *std::max_element(cloud.weights.begin(), cloud.weights.end());
-  if (!(top > 0)) throw InputError("at least one weight must be positive");
-  const std::size_t dimension = cloud.positions.size() / count;
-  const placer_block block = make_block(count, 1);
-
-  const Buffer positions(dimension * block.stride), new_positions(dimension * block.stride);
-  const Buffer weights(block.stride), log_weights(block.stride), new_log_weights(block.stride);
-  const std::size_t saved =
-      table.workspace_size != nullptr ? table.workspace_size(resampler.instance, &block) : 0;
-  const Buffer workspace(saved / sizeof(double) + 1), ancestors(block.stride);
-  // Dividing by the largest first keeps tiny and huge weights in range.
-  const double sum =
-      std::accumulate(cloud.weights.begin(), cloud.weights.end(), 0.0,
-                      [&](double total, double weight) { return total + weight / top; });
-  for (std::size_t i = 0; i < block.stride; ++i) {
-    weights.data()[i] = i < count ? cloud.weights[i] / top / sum : 0;
-    log_weights.data()[i] = std::log(weights.data()[i]);
-    for (std::size_t k = 0; k < dimension; ++k) {
-      positions.data()[k * block.stride + i] =
-          cloud.positions.flat(std::min(i, count - 1) * dimension + k);
-    }
-  }
-  const RandomSource random(key, Purpose::resampling);
-  const placer_resample_call call{
-      sizeof(placer_resample_call),
-      block,
-      dimension,
-      1,
-      1,
-      0,
-      parameters.data(),
-      positions.data(),
-      log_weights.data(),
-      weights.data(),
-      random.abi(),
-      parallel_service(),
-      workspace.data(),
-      new_positions.data(),
-      part.has(PLACER_ANCESTORS) ? reinterpret_cast<std::uint32_t*>(ancestors.data()) : nullptr,
-      new_log_weights.data()};
-  part.attempt("forward", no_step, [&](placer_error* error) {
-    return table.forward(resampler.instance, &call, error);
-  });
-
-  WeightedCloud result{cloud.positions, std::vector<double>(count)};
-  for (std::size_t i = 0; i < count; ++i) {
-    result.weights[i] = part.has(PLACER_EQUAL_WEIGHTS) ? 1 / static_cast<double>(count)
-                                                       : std::exp(new_log_weights.data()[i]);
-    bool finite = std::isfinite(result.weights[i]);
-    for (std::size_t k = 0; k < dimension; ++k) {
-      const double x = result.positions.flat(i * dimension + k) =
-          new_positions.data()[k * block.stride + i];
-      finite = finite && std::isfinite(x);
-    }
-    if (!finite) part.blame("forward", no_step, "a position or weight that is NaN or infinite");
-  }
   return result;
 }
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "framework/filter/filter.hpp"
+#include "framework/filter/resampling.hpp"
 
 namespace placer::host {
 
@@ -21,14 +21,5 @@ struct ExactLikelihood {
 std::optional<ExactLikelihood> exact_likelihood(const Component& model,
                                                 std::span<const double> parameters,
                                                 const Series& series, bool gradient);
-
-struct WeightedCloud {
-  Tensor positions;  // particles x state
-  std::vector<double> weights;
-};
-
-// One resampling. The weights are normalised first.
-WeightedCloud resample_once(const Component& resampler, std::span<const double> parameters,
-                            const WeightedCloud& cloud, const RandomKey& key);
 
 }  // namespace placer::host

@@ -16,6 +16,8 @@ struct Method {
   std::vector<const Operation*> (*check)(const Filter::Engine& engine);
   // Adds the stages from the last posterior to the new one. The objective follows them.
   void (*add_stages)(Layout& layout);
+  // The weights' gradient gets past a resampling whatever the resampler does with it.
+  bool differentiates_selection = false;
 };
 
 std::span<const Method* const> methods();

@@ -40,6 +40,7 @@ Watch::Watch(const Layout& layout, const Task& task, Watching watching)
   if ((task.first_filter == 0 || watching == Watching::close) &&
       !layout.engine.resampler_part.has(PLACER_ANCESTORS)) {
     streaks_.resize(layout.dimension);
+    coordinates_ = state_coordinates(*layout.engine.model_part.component.instance);
   }
 }
 
@@ -65,6 +66,7 @@ void Watch::observe(std::size_t step, const Posterior& last, const Record& now) 
 
 void Watch::observe_drift(std::size_t step, const Posterior& last, const Record& now) {
   for (std::size_t k = 0; k < streaks_.size(); ++k) {
+    if (coordinates_.is_angle(k)) continue;  // a circle has no outside
     const std::size_t row = k * layout_.block.stride;
     const kernels::Overshoot overshoot =
         kernels::overshoot(layout_.extent, last.positions + row, now.previous + row, now.weights);

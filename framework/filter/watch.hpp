@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/common/coordinates.hpp"
 #include "framework/filter/stepper.hpp"
 #include "framework/filter/symptoms.hpp"
 
@@ -28,6 +29,7 @@ class Watch {
   const double collapsed_size_;
   std::array<Symptoms, PLACER_PADDING> symptoms_;
   std::vector<std::array<Streak, PLACER_PADDING>> streaks_;  // empty if drift is not measured
+  Coordinates coordinates_;
   std::uint32_t last_resampled_ = 0;
 };
 

@@ -25,7 +25,17 @@ double root_mean_square(const std::vector<double>& values) {
   return length / std::sqrt(static_cast<double>(values.size()));
 }
 
-std::optional<std::string> not_finite(const Examination& run) {
+// That of a sum of independent steps, each of which matters.
+double usual_gradient(const Examination& run) {
+  return run.unit * std::sqrt(static_cast<double>(run.record.summary.steps));
+}
+
+// The score of a rare event stands out from all others, and is still small and right.
+double least_outlier(const Examination& run, bool scored) {
+  return scored ? 10 * usual_gradient(run) : 0;
+}
+
+std::optional<std::string> not_finite(const Examination& run, bool /*scored*/) {
   for (const auto& [name, gradient] : run.fit.result.gradient) {
     if (std::ranges::all_of(gradient.storage(), [](double x) { return std::isfinite(x); }))
       continue;
@@ -35,16 +45,17 @@ std::optional<std::string> not_finite(const Examination& run) {
 }
 
 // A large gradient may be right, far from the maximum or in small units. Then it foretells what a
-// small step does, and an exploded one foretells far too much.
-std::optional<std::string> foretells_too_much(const Examination& run) {
+// small step does, and an exploded one foretells far too much. A score's noise has light
+// tails, so there it is the batch's mean that must foretell.
+std::optional<std::string> foretells_too_much(const Examination& run, bool scored) {
   std::size_t steepest = 0;
   double slope = 0;
   for (std::size_t k = 0; k < run.coordinates.size(); ++k) {
-    const double size = root_mean_square(column_of(run.gradients, k));
+    const std::vector<double> column = column_of(run.gradients, k);
+    const double size = scored ? std::abs(estimate_mean(column).mean) : root_mean_square(column);
     if (size > slope) std::tie(steepest, slope) = std::pair(k, size);
   }
-  const double usual = run.unit * std::sqrt(static_cast<double>(run.record.summary.steps));
-  if (slope < 100 * usual) return {};
+  if (slope < 100 * usual_gradient(run)) return {};
   const double foretold = 50 * (run.noise + run.unit);
   // Of two directions one may be a real cliff.
   double change = HUGE_VAL;
@@ -65,7 +76,7 @@ std::optional<std::string> foretells_too_much(const Examination& run) {
       change);
 }
 
-std::optional<std::string> few_filters_dominate(const Examination& run) {
+std::optional<std::string> few_filters_dominate(const Examination& run, bool scored) {
   if (run.filters < 8) return {};
   std::vector<double> distances(run.filters);
   double typical_length = 0;
@@ -81,14 +92,14 @@ std::optional<std::string> few_filters_dominate(const Examination& run) {
   const double usual = std::max(median(distances), typical_length);
   const double farthest = std::ranges::max(distances);
   const double limit = std::max(50.0, 2 * static_cast<double>(run.filters));
-  if (!(usual > 0 && farthest > limit * usual)) return {};
+  if (!(usual > 0 && farthest > std::max(limit * usual, least_outlier(run, scored)))) return {};
   return fmt::format(
       "a few filters dominate the gradient: of {}, one has a gradient {:.2g} times the usual one",
       run.filters, farthest / usual);
 }
 
 // One such epoch throws a plain step far off, and stalls Adam for thousands of epochs.
-std::optional<std::string> spike_in_training(const Examination& run) {
+std::optional<std::string> spike_in_training(const Examination& run, bool scored) {
   constexpr std::size_t window = 10;
   if (!run.plan.training || run.plan.training->gradient_clip > 0) return {};
   std::vector<double> sizes;
@@ -103,7 +114,7 @@ std::optional<std::string> spike_in_training(const Examination& run) {
   for (std::size_t i = 1; i < sizes.size(); ++i) {
     // It must stand out from the start too, or it may be the way out of a flat region.
     const auto at = sizes.begin() + static_cast<std::ptrdiff_t>(i);
-    if (*at <= 100 * sizes[0]) continue;
+    if (*at <= std::max(100 * sizes[0], least_outlier(run, scored))) continue;
     const std::size_t before = std::min(i, window), after = std::min(sizes.size() - 1 - i, window);
     const double usual = std::fmax(median({at - before, at}), median({at + 1, at + 1 + after}));
     if (usual > 0 && *at / usual > worst) std::tie(worst, worst_at) = std::pair(*at / usual, i);
@@ -159,18 +170,24 @@ std::vector<std::string> names_of_zeros(const Examination& run, const std::vecto
 
 }  // namespace
 
-Verdict exploding_gradient(const Examination& run) {
+Verdict exploding_gradient(const Examination& run, bool scored) {
   for (const auto rule :
        {not_finite, foretells_too_much, few_filters_dominate, spike_in_training}) {
-    const auto cause = rule(run);
+    const auto cause = rule(run, scored);
     if (!cause) continue;
     return Finding{
         .kind = "exploding_gradient",
         .cause = *cause,
         .advice =
-            "a derivative along the particles' paths grows at every step where the "
-            "transition is steep. Cut the paths with filter.truncation or a resampler that "
-            "draws afresh from a kernel, or limit the harm with optimizer.gradient_clip"};
+            scored
+                ? "the score of discrete draws is noisy where the counts are large and the "
+                  "observations say little about each. Raise filter.batch or filter.particles, "
+                  "discount "
+                  "the score with mop, let large counts be continuous, or limit the harm with "
+                  "optimizer.gradient_clip"
+                : "a derivative along the particles' paths grows at every step where the "
+                  "transition is steep. Cut the paths with filter.truncation or a resampler that "
+                  "draws afresh from a kernel, or limit the harm with optimizer.gradient_clip"};
   }
   return {};
 }
@@ -195,9 +212,10 @@ Verdict zero_gradient(const Examination& run) {
       .cause = fmt::format("the gradient is identically zero for {}, which training can never move",
                            fmt::join(names, ", ")),
       .advice =
-          "a parameter that acts only through a discrete draw or a comparison has no "
-          "derivative along a path, and one that these data never bring into play has none "
-          "at all. Take it out of `learn`, or find its best value with [scan]"};
+          "a parameter has no derivative if these data never bring it into play, or if it acts "
+          "only through a comparison, through value(), or through a discrete draw of a plugin "
+          "that was built for release 1.0. Mend or rebuild the plugin; or take the parameter out "
+          "of `learn`, and find its best value with [scan]"};
 }
 
 }  // namespace placer::host::health

@@ -18,7 +18,10 @@ std::vector<Finding> judge_health(const Evidence& evidence) {
   const bool ran_away = found(runaway(run, collapsed.has_value()));
   if (!ran_away) found(collapsed);
   if (run.gradients.empty()) return findings;
-  const bool exploded = found(exploding_gradient(run));
+  const DiscreteDraws draws = examine_discrete_draws(run);
+  const bool exploded = found(exploding_gradient(run, draws.scored));
+  found(draws.unscored_jump);
+  found(draws.dropped_score);
   found(zero_gradient(run));
   found(inconsistent_gradient(run));
   if (!run.plan.training || ran_away) return findings;

@@ -45,8 +45,14 @@ Verdict no_gradient(const Examination& run);
 Verdict impossible_observation(const Examination& run);
 Verdict runaway(const Examination& run, bool collapsed);
 Verdict collapse(const Examination& run);
+// discrete_draws.cpp
+struct DiscreteDraws {
+  bool scored = false;  // part of the gradient is their score
+  Verdict unscored_jump, dropped_score;
+};
+DiscreteDraws examine_discrete_draws(const Examination& run);
 // gradient.cpp
-Verdict exploding_gradient(const Examination& run);
+Verdict exploding_gradient(const Examination& run, bool scored);
 Verdict zero_gradient(const Examination& run);
 // consistency.cpp
 Verdict inconsistent_gradient(const Examination& run);

@@ -34,6 +34,20 @@ double sum_of_slots(const simd::Group& group) {
   return simd::reduce_add(sum);
 }
 
+struct UnitVectorSums {
+  simd::Group sines, cosines;
+};
+
+UnitVectorSums unit_vector_sums(size_t count, const double* angles, const double* weights) {
+  UnitVectorSums sums{simd::Group(), simd::Group()};
+  for_each_weighted(count, angles, weights, [&](simd::Pack angle, simd::Pack weight, size_t part) {
+    const auto [sine, cosine] = xsimd::sincos(angle);
+    sums.sines[part] += weight * sine;
+    sums.cosines[part] += weight * cosine;
+  });
+  return sums;
+}
+
 }  // namespace
 
 double dot_product(size_t count, const double* a, const double* b) {
@@ -57,13 +71,19 @@ Deviations deviations(size_t count, const double* row, const double* weights, do
 }
 
 double mean_direction(size_t count, const double* angles, const double* weights) {
-  simd::Group sines, cosines;
-  for_each_weighted(count, angles, weights, [&](simd::Pack angle, simd::Pack weight, size_t part) {
-    const auto [sine, cosine] = xsimd::sincos(angle);
-    sines[part] += weight * sine;
-    cosines[part] += weight * cosine;
-  });
-  return std::atan2(sum_of_slots(sines), sum_of_slots(cosines));
+  const UnitVectorSums sums = unit_vector_sums(count, angles, weights);
+  return std::atan2(sum_of_slots(sums.sines), sum_of_slots(sums.cosines));
+}
+
+ByLane mean_directions(Extent extent, const double* angles, const double* weights) {
+  const UnitVectorSums sums = unit_vector_sums(extent.count, angles, weights);
+  ByLane sines{}, cosines{}, directions{};
+  sums.sines.add_to_lanes(sines.data(), extent.lanes);
+  sums.cosines.add_to_lanes(cosines.data(), extent.lanes);
+  for (size_t lane = 0; lane < extent.lanes; ++lane) {
+    directions[lane] = std::atan2(sines[lane], cosines[lane]);
+  }
+  return directions;
 }
 
 void turn_towards(size_t count, const double* angles, double centre, double* out) {

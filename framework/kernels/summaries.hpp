@@ -1,7 +1,7 @@
 // Sums over the weighted numbers of one filter. These rows need no padding.
 #pragma once
 
-#include <cstddef>
+#include "framework/kernels/weights.hpp"
 
 namespace placer::host::kernels {
 
@@ -19,6 +19,8 @@ Deviations deviations(std::size_t count, const double* row, const double* weight
 
 // The direction of the weighted mean of the angles' unit vectors, in [-pi, pi].
 double mean_direction(std::size_t count, const double* angles, const double* weights);
+// The same for each filter of a block.
+ByLane mean_directions(Extent extent, const double* angles, const double* weights);
 
 // Each angle, moved by whole turns to within half a turn of `centre`.
 void turn_towards(std::size_t count, const double* angles, double centre, double* out);

@@ -33,7 +33,8 @@ enum class Purpose : std::uint32_t {
   smoothing = 4,
   simulation = 5,
   initial_values = 6,
-  minibatch = 7
+  minibatch = 7,
+  probing = 8
 };
 
 // The streams of filters [first_filter, first_filter + lanes) at one step.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "framework/filter/discrete_states.hpp"
 #include "framework/training/assessment.hpp"
 
 namespace placer::host {
@@ -49,6 +50,7 @@ void score_by_filter(const Plan& plan, const Assembly& assembly, const Registry&
     const std::vector<double>& initial = instance->initial_parameters();
     job.parameters.insert(job.parameters.end(), initial.begin(), initial.end());
   }
+  check_discrete_states(filter, job.parameters, &assembly.data->series.front());
   const Evaluator evaluator(assembly, filter);
   result.score = estimate_mean(evaluator.evaluate(job).log_likelihood);
   result.score_method = fmt::format("bootstrap filter, {} resampling, {} particles",

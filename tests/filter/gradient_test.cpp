@@ -4,38 +4,11 @@
 #include "tests/filter/problem.hpp"
 
 using namespace placer::host;
+using placer::test::check_differences;
 using placer::test::Problem;
 using placer::test::Recipe;
 
 namespace {
-
-// The step must cross hardly any kink, and a placed particle meets one after a move of about 1/N.
-void check_differences(Problem& problem) {
-  const double step =
-      std::min(1e-7, 2e-5 / static_cast<double>(problem.filter.settings().particles));
-  const Evaluation at = problem.evaluate();
-  double largest = 0;
-  for (std::size_t p = 0; p < problem.parameters.size(); ++p) {
-    const double original = problem.parameters[p];
-    problem.parameters[p] = original + step;
-    const Evaluation up = problem.evaluate(false);
-    problem.parameters[p] = original - step;
-    const Evaluation down = problem.evaluate(false);
-    problem.parameters[p] = original;
-    for (std::size_t f = 0; f < at.objective.size(); ++f) {
-      const double difference = (up.objective[f] - down.objective[f]) / (2 * step);
-      BOOST_TEST_INFO("parameter " << p << ", filter " << f);
-      BOOST_CHECK_SMALL(at.gradient.row(f)[p] - difference, 1e-5 * (1 + std::abs(difference)));
-      largest = std::max(largest, std::abs(difference));
-    }
-  }
-  BOOST_TEST(largest > 0.01);
-}
-
-void check_differences(const Recipe& recipe) {
-  Problem problem(recipe);
-  check_differences(problem);
-}
 
 const Values plane{{"transition", Tensor{{2, 2}, {0.7, 0.2, -0.3, 0.5}}},
                    {"observation", Tensor{{2, 2}, {1, 0.5, 0, 1}}},

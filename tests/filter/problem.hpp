@@ -1,6 +1,7 @@
 #pragma once
 
 #include <boost/test/unit_test.hpp>
+#include <cmath>
 #include <cstdlib>
 
 #include "framework/common/error.hpp"
@@ -24,12 +25,16 @@ struct Recipe {
   std::string resampler = "optimal_placement";
   std::size_t steps = 8;
   host::FilterSettings settings{.particles = 11, .batch = 9};
+  const placer_entry* own_model = nullptr;  // in place of `model`
 };
 
 // Bundled plugins with every parameter learned, on a series simulated from the model.
 struct Problem {
   explicit Problem(const Recipe& recipe)
-      : model(bundled(host::Kind::model, recipe.model, recipe.model_values, {})),
+      : model(recipe.own_model != nullptr
+                  ? host::Instance(host::Plugin(*recipe.own_model), recipe.model_values,
+                                   {.learn_all = true})
+                  : bundled(host::Kind::model, recipe.model, recipe.model_values, {})),
         proposal(bundled(host::Kind::proposal, recipe.proposal, {}, setup(recipe))),
         resampler(bundled(host::Kind::resampler, recipe.resampler, {}, setup(recipe))),
         filter(model.component(), proposal.component(), resampler.component(), recipe.settings),
@@ -52,6 +57,34 @@ struct Problem {
   host::Series series;
   std::vector<double> parameters;
 };
+
+// The step must cross hardly any kink, and a placed particle meets one after a move of about 1/N.
+inline void check_differences(Problem& problem) {
+  const double step =
+      std::min(1e-7, 2e-5 / static_cast<double>(problem.filter.settings().particles));
+  const host::Evaluation at = problem.evaluate();
+  double largest = 0;
+  for (std::size_t p = 0; p < problem.parameters.size(); ++p) {
+    const double original = problem.parameters[p];
+    problem.parameters[p] = original + step;
+    const host::Evaluation up = problem.evaluate(false);
+    problem.parameters[p] = original - step;
+    const host::Evaluation down = problem.evaluate(false);
+    problem.parameters[p] = original;
+    for (std::size_t f = 0; f < at.objective.size(); ++f) {
+      const double difference = (up.objective[f] - down.objective[f]) / (2 * step);
+      BOOST_TEST_INFO("parameter " << p << ", filter " << f);
+      BOOST_CHECK_SMALL(at.gradient.row(f)[p] - difference, 1e-5 * (1 + std::abs(difference)));
+      largest = std::max(largest, std::abs(difference));
+    }
+  }
+  BOOST_TEST(largest > 0.01);
+}
+
+inline void check_differences(const Recipe& recipe) {
+  Problem problem(recipe);
+  check_differences(problem);
+}
 
 inline bool identical(const host::Evaluation& a, const host::Evaluation& b) {
   return a.log_likelihood == b.log_likelihood && a.objective == b.objective &&

@@ -86,11 +86,6 @@ def test_a_fit_with_an_exploding_gradient(placer):
     assert_all_warn(placer.run(placer.case("exploding_gradient")), "exploding_gradient")
 
 
-def test_a_gradient_that_is_identically_zero(placer):
-    runs = placer.run(placer.case("two_regimes"), SEEDS, "--plugin-path", PLUGINS)
-    assert_all_warn(runs, "zero_gradient", "for model.p01, model.p10, which")
-
-
 @pytest.mark.parametrize("resampler", ["optimal_placement", "malik_pitt"])
 def test_interpolation_with_skipped_resampling(placer, resampler):
     settings = {"resampler.plugin": resampler, "filter.particles": 200, "filter.batch": 8}

@@ -20,6 +20,10 @@ target_compile_definitions(fixture_namesake_plain_c PRIVATE PLAIN_C_NAME="system
 add_loading_fixture(version_1 plain_c plain_c.c "${CMAKE_CURRENT_SOURCE_DIR}/abi_version_1")
 add_loading_fixture(version_1 random_c plain_c.c "${CMAKE_CURRENT_SOURCE_DIR}/abi_version_1")
 target_compile_definitions(fixture_version_1_random_c PRIVATE PLAIN_C_NAME="random_c" PLAIN_C_RANDOM)
+foreach(folder version_1 keeps_size)
+  add_loading_fixture(${folder} old_bootstrap old_bootstrap.c "${CMAKE_CURRENT_SOURCE_DIR}/abi_version_1")
+endforeach()
+target_compile_definitions(fixture_keeps_size_old_bootstrap PRIVATE KEEPS_SIZE)
 foreach(fault no_plugin newer_abi foreign_cpu short_entry function_entry missing_symbol)
   add_loading_fixture(refused ${fault} refused.c "${PLACER_SDK_INCLUDE_DIR}")
   target_compile_definitions(fixture_refused_${fault} PRIVATE ${fault})
@@ -38,7 +42,7 @@ set_target_properties(fixture_throwing PROPERTIES
   OUTPUT_NAME throwing LIBRARY_OUTPUT_DIRECTORY "${fixtures}/good")
 add_dependencies(loading_fixtures fixture_throwing)
 
-placer_add_test(loading placer_filter placer_loading)
+placer_add_test(loading placer_filter placer_loading placer_sdk)
 target_compile_definitions(test_loading PRIVATE LOADING_FIXTURES="${fixtures}")
 placer_add_command_tests(loading)
 

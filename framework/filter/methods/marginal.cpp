@@ -174,6 +174,9 @@ void add_marginal_stages(Layout& layout) {
 
 }  // namespace
 
-extern const Method marginal_method{"marginal", check_marginal, add_marginal_stages};
+extern const Method marginal_method{.name = "marginal",
+                                    .check = check_marginal,
+                                    .add_stages = add_marginal_stages,
+                                    .differentiates_selection = true};
 
 }  // namespace placer::host

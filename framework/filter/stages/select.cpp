@@ -11,28 +11,14 @@ std::size_t workspace_bytes(const Layout& layout) {
   return size != nullptr ? size(layout.engine.resampler_part.component.instance, &layout.block) : 0;
 }
 
-std::uint32_t due_lanes(const Step& step) {
-  const double threshold = step.block.engine.settings.ess_threshold;
-  if (step.index == 0 || threshold <= 0) return 0;
-  const double limit = threshold * static_cast<double>(step.block.layout.block.particles);
-  std::uint32_t due = 0;
-  for (std::size_t lane = 0; lane < step.block.task.filters; ++lane) {
-    // Round-off can put the size of an equally weighted cloud just above N.
-    if (threshold >= 1 || (*step.candidates.effective_sample_size)[lane] <= limit)
-      due |= 1U << lane;
-  }
-  return due;
-}
-
 std::uint32_t idle_lanes(const Step& step) {
   return ((1U << step.block.layout.block.lanes) - 1) & ~step.resampled();
 }
 
 // Completes the resampled positions with the idle filters' and the padding, and checks them.
-void finish_positions(const Step& step) {
+void finish_positions(const Step& step, double* previous) {
   const Block& block = step.block;
   const Layout& layout = block.layout;
-  double* const previous = step.now.previous;
   block.for_lanes(idle_lanes(step), layout.dimension,
                   [&](std::size_t i) { previous[i] = step.last.positions[i]; });
   for (std::size_t k = 0; layout.extent.count != layout.padded && k < layout.dimension; ++k) {
@@ -60,8 +46,9 @@ void clear_padding(const Layout& layout, double* cloud, std::size_t rows) {
 // Calls the resampler for the filters that are due, and lets the others pass unchanged.
 class Selection : public Stage {
  public:
-  explicit Selection(Layout& layout)
+  Selection(Layout& layout, Kept<> result)
       : part_(layout.engine.resampler_part),
+        result_(result),
         candidates_(layout.keep<Posterior>(1)),
         workspace_(layout.keep<char>(workspace_bytes(layout))),
         ancestors_(layout.keep<std::uint32_t>(part_.has(PLACER_ANCESTORS) ? layout.padded : 0)),
@@ -78,7 +65,7 @@ class Selection : public Stage {
     part_.attempt("forward", step.index, [&](placer_error* error) {
       return block.engine.resampler.forward(part_.component.instance, &call, error);
     });
-    finish_positions(step);
+    finish_positions(step, call.new_positions);
 
     const Rows& rows = block.rows;
     const bool equal = part_.has(PLACER_EQUAL_WEIGHTS);
@@ -150,12 +137,13 @@ class Selection : public Stage {
             .random = random.abi(),
             .parallel = block.task.use_threads ? parallel_service() : serial_service(),
             .workspace = step[workspace_],
-            .new_positions = step.now.previous,
+            .new_positions = step[result_],
             .ancestors = step[ancestors_],
             .new_log_weights = block.rows.prior};
   }
 
   const Part& part_;
+  Kept<> result_;
   Kept<Posterior> candidates_;  // pointers into the tape, whose records never move
   Kept<char> workspace_;
   Kept<std::uint32_t> ancestors_;
@@ -164,6 +152,21 @@ class Selection : public Stage {
 
 }  // namespace
 
-void add_selection(Layout& layout) { layout.add(std::make_unique<Selection>(layout)); }
+std::uint32_t due_lanes(const Step& step) {
+  const double threshold = step.block.engine.settings.ess_threshold;
+  if (step.index == 0 || threshold <= 0) return 0;
+  const double limit = threshold * static_cast<double>(step.block.layout.block.particles);
+  std::uint32_t due = 0;
+  for (std::size_t lane = 0; lane < step.block.task.filters; ++lane) {
+    // Round-off can put the size of an equally weighted cloud just above N.
+    if (threshold >= 1 || (*step.candidates.effective_sample_size)[lane] <= limit)
+      due |= 1U << lane;
+  }
+  return due;
+}
+
+void add_resampling(Layout& layout, Kept<> result) {
+  layout.add(std::make_unique<Selection>(layout, result));
+}
 
 }  // namespace placer::host

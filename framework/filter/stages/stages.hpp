@@ -5,8 +5,13 @@
 
 namespace placer::host {
 
-// (previous, prior) = resample(candidates), for the filters that are due.
+// (previous, prior) = resample(candidates), for the filters that are due. Every coordinate
+// stays in its domain.
 void add_selection(Layout& layout);
+// Its core: the resampler alone, which leaves the new positions in `result`.
+void add_resampling(Layout& layout, Kept<> result);
+// A bit for each filter whose candidates are to be resampled.
+std::uint32_t due_lanes(const Step& step);
 
 // positions ~ q(. | previous, y). Returns the row of log f - log q, which the bootstrap proposal
 // does not have.
