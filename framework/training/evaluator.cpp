@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "framework/common/coordinates.hpp"
 #include "framework/data/dates.hpp"
 #include "framework/training/in_order.hpp"
 
@@ -165,10 +166,20 @@ std::string Evaluator::describe_step(std::size_t index, std::size_t step) const 
 std::string Evaluator::describe_impossible(const BatchTotals& totals) const {
   const ImpossibleStep first = *std::ranges::min_element(
       totals.impossible, {}, [](const auto& place) { return std::pair(place.series, place.step); });
+  const Coordinates marks = observation_coordinates(*assembly_.model.abi());
+  const Tensor& observations = assembly_.data->series[first.series].observations;
+  std::string reason;
+  for (std::size_t k = 0; k < observations.shape(1) && reason.empty(); ++k) {
+    const double y = observations.row(first.step)[k];
+    if (marks.is_non_negative(k) && y < 0) reason = fmt::format(", since {} is negative", y);
+    if (marks.is_discrete(k) && y > std::floor(y))
+      reason = fmt::format(", since {} is not a whole number", y);
+  }
   return fmt::format(
       "the log-likelihood is -inf in {} of {} filters: the observation at {} is impossible for "
-      "every particle",
-      totals.impossible.size(), totals.objective.size(), describe_step(first.series, first.step));
+      "every particle{}",
+      totals.impossible.size(), totals.objective.size(), describe_step(first.series, first.step),
+      reason);
 }
 
 }  // namespace placer::host

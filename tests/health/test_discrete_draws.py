@@ -102,7 +102,9 @@ def test_a_resampler_that_moves_a_continuous_state_hands_on_the_score(placer):
 
 
 def test_a_gradient_that_is_identically_zero(placer):
-    for run in placer.run(JUMPING, SEEDS | {"model.kind": "scored", "model.learn": "all"}, *PLUGINS):
+    for run in placer.run(
+        JUMPING, SEEDS | {"model.kind": "scored", "model.learn": "all"}, *PLUGINS
+    ):
         assert list(warnings_of(run)) == ["zero_gradient"]
         assert "for model.early, which" in warnings_of(run)["zero_gradient"]
 

@@ -14,14 +14,16 @@ particles = 0
 """
 
 
-def evaluate(placer, model, observations, controls=None, settings=None):
+def evaluate(placer, model, observations, controls=None, settings=None, times=None):
     """The result of one evaluation of a model, given as its table, on arrays of data."""
     data = {"file": "series.csv"}
     tables = {"columns": observations} | ({} if controls is None else {"controls": controls})
     for key, table in tables.items():
         data[key] = [f"{key}_{k}" for k in range(np.size(table[0]))]
     header = ",".join(name for key in tables for name in data[key])
-    rows = np.column_stack([*tables.values(), np.arange(len(observations))])
+    if times is not None:
+        data["time"] = "t"
+    rows = np.column_stack([*tables.values(), range(len(observations)) if times is None else times])
     np.savetxt(placer.folder / data["file"], rows, "%.17g", ",", header=header + ",t", comments="")
     keys = {f"data.{key}": value for key, value in data.items()}
     keys |= {f"model.{key}": np.asarray(value).tolist() for key, value in model.items()}

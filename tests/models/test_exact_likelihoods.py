@@ -1,5 +1,7 @@
 """The models' exact likelihoods and gradients, against published values and independent code."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from references import (
@@ -50,11 +52,13 @@ def test_quadrature_on_the_forint(placer, ecb_file):
     assert gradient["model.sigma_y"] == pytest.approx(2 * gradient["model.mu"], abs=1e-7)
 
 
-def check_exact(placer, name, parameters, reference, observations, controls=None):
+def check_exact(placer, name, parameters, reference, observations, controls=None, times=None):
     """The value, a derivative for each parameter, and that a large filter estimates the same."""
     model = parameters | {"plugin": name, "learn": list(parameters)}
+    if name == "markov_switching":
+        model["regimes"] = len(parameters["stay"])
     large = {"filter.particles": 5000, "filter.batch": 16}
-    result = evaluate(placer, model, observations, controls, large)
+    result = evaluate(placer, model, observations, controls, large, times)
     exact = reference(parameters)
     assert result["exact_log_likelihood"] == pytest.approx(exact, abs=1e-8)
     assert abs(result["elbo"] - exact) < 5 * result["elbo_se"]
@@ -170,3 +174,38 @@ def test_nonlinear_growth(placer):
         )
 
     check_exact(placer, "nonlinear_growth", parameters, reference, observations)
+
+
+@pytest.mark.parametrize("regimes", [2, 3])
+def test_markov_switching_against_a_sum_over_all_paths(placer, regimes):
+    random = np.random.default_rng(5)
+    observations = np.array([np.nan, 1.2, -0.4, np.nan, 2.5, 0.1, -1.7])
+    parameters = {"stay": random.uniform(0.4, 0.9, regimes), "mean": random.normal(size=regimes)}
+    parameters["sd"] = random.uniform(0.5, 2, regimes)
+    if regimes > 2:
+        parameters["moves"] = random.uniform(0.5, 2, (regimes, regimes))
+    paths = np.array(list(product(range(regimes), repeat=len(observations))))
+
+    def reference(p):
+        others = p.get("moves", 1) * (1 - np.eye(regimes))
+        chain = np.diag(p["stay"]) + ((1 - p["stay"]) * others.T / others.sum(1)).T
+        densities = stats.norm.pdf(observations, p["mean"][paths], p["sd"][paths])
+        chances = chain[paths[:, :-1], paths[:, 1:]].prod(1) / regimes
+        return np.log(chances @ np.nanprod(densities, 1))
+
+    check_exact(placer, "markov_switching", parameters, reference, observations)
+
+
+def test_ornstein_uhlenbeck_at_uneven_times(placer):
+    times = np.array([-2, -1.9999, -1.2, 0, 0.3, 0.31, 4, 60, 60.5])
+    observations = np.array([0.4, 0.9, np.nan, 1.8, 2.2, 1.1, 0.2, np.nan, 1.5])
+    parameters = {"mean": 1.0, "rate": 0.7, "sigma": 1.1, "observation_sd": 0.4}
+    seen = ~np.isnan(observations)
+    gaps = np.abs(np.subtract.outer(times[seen], times[seen]))
+
+    def reference(p):
+        covariance = p["sigma"] ** 2 / (2 * p["rate"]) * np.exp(-p["rate"] * gaps)
+        covariance += p["observation_sd"] ** 2 * np.eye(len(gaps))
+        return stats.multivariate_normal.logpdf(observations[seen] - p["mean"], cov=covariance)
+
+    check_exact(placer, "ornstein_uhlenbeck", parameters, reference, observations, times=times)

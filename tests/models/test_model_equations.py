@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from conftest import warnings_of
 from references import EVALUATION, evaluate, perceptron, simulate
 from scipy import stats
 from scipy.integrate import solve_ivp
@@ -122,3 +123,10 @@ def test_refusals(placer, model, table, words):
 def test_a_count_must_be_whole(placer, count):
     message = complaint(placer, '"poisson_autoregression"', f"y\n1\n{count}\n3\n", status=2)
     assert f"(observation 2): {count} is not a count" in message
+
+
+@pytest.mark.parametrize(("count", "reason"), [(2.5, "not a whole number"), (-3, "negative")])
+def test_any_model_of_counts_names_what_is_not_one(placer, count, reason):
+    text = warnings_of(evaluate(placer, {"plugin": "sir"}, np.array([1, count, 3])))
+    assert "observation 2" in text["impossible_observation"]
+    assert f"since {count} is {reason}" in text["impossible_observation"]

@@ -17,6 +17,8 @@ CASES = [
     ({"plugin": "stochastic_volatility", "leverage": -0.4}, 1, 0, {}),
     ({"plugin": "nonlinear_growth", "observation_sd": 5}, 1, 0, {}),
     ({"plugin": "poisson_autoregression"}, 1, 2, {}),
+    ({"plugin": "ornstein_uhlenbeck"}, 1, 0, {"plugin": "locally_optimal"}),
+    ({"plugin": "lotka_volterra", "effort": 0.03}, 2, 0, {}),
     (BEARINGS, 2, 2, {}),
     (BEARINGS, 2, 0, {"plugin": "neural", "hidden": 4, "layers": 1, "state_scale": 10}),
     ({"plugin": "lorenz63", "observation_sd": 20}, 3, 0, {"plugin": "locally_optimal"}),

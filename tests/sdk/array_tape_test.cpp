@@ -43,17 +43,32 @@ struct Blocks {
   }
 };
 
+// A parameter stands for a number and for a list, and must keep its gradient as either.
+struct OfParameter {
+  template <class T>
+  static T of(T x, T z, T a) {
+    return exp(a) * x + log(a) * z + a * x + a * z;
+  }
+  static Real of(Real x, Real z, const Parameter& a) {
+    return exp(a) * x + log(a) * z + dot(a, State{x}) + cumulative_sum(a)[0] * z;
+  }
+};
+
 template <class Formula>
 struct Probe : Model {
   static constexpr About about{.name = "probe"};
   Parameter a = parameter("a", 0.7, "");
 
   struct Map {
-    Real x, a;
-    Real sample(Real noise) const { return Formula::of(x, noise, a); }
+    Real x;
+    const Parameter* a;
+    Real sample(Real noise) const {
+      if constexpr (std::is_same_v<Formula, OfParameter>) return Formula::of(x, noise, *a);
+      return Formula::template of<Real>(x, noise, *a);
+    }
   };
   Normal initial(const Step& /*step*/) const { return {0, 1}; }
-  Map transition(const State& x, const Step& /*step*/) const { return {x[0], a}; }
+  Map transition(const State& x, const Step& /*step*/) const { return {x[0], &a}; }
   Normal observation(const State& x, const Step& /*step*/) const { return {x[0], 1}; }
 };
 
@@ -115,5 +130,6 @@ BOOST_AUTO_TEST_SUITE(array_tape)
 BOOST_AUTO_TEST_CASE(every_rule) { compare_at_all_sizes<EveryRule>(); }
 BOOST_AUTO_TEST_CASE(branches_loops_and_indexing) { compare_at_all_sizes<Branches>(); }
 BOOST_AUTO_TEST_CASE(building_blocks) { compare_at_all_sizes<Blocks>(); }
+BOOST_AUTO_TEST_CASE(functions_of_a_parameter) { compare_at_all_sizes<OfParameter>(); }
 
 BOOST_AUTO_TEST_SUITE_END()

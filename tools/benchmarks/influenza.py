@@ -3,9 +3,9 @@
 import math
 import time
 
-import numpy as np  # type: ignore
+import numpy as np
 
-from benchmarks.agreement import require_agreement
+from benchmarks.agreement import Reference, require_agreement
 from benchmarks.command import NO_EXTRAS, ROOT, PassTimer, Placer, ready_experiment
 from benchmarks.problem import Estimate
 from benchmarks.timing import Schedule, Timing
@@ -14,7 +14,7 @@ PARTICLES = 10_000
 DATA = ROOT / "experiments" / "data" / "influenza.csv"
 
 
-def numpy_filter(counts: list[float], random: "np.random.Generator") -> float:
+def numpy_filter(counts: list[float], random: np.random.Generator) -> float:
     beta, gamma, step, size = 1.8, 0.48, 0.25, 10
     susceptible, infected = np.full(PARTICLES, 762), np.full(PARTICLES, 1)
     total = 0.0
@@ -57,5 +57,5 @@ def race(placer: Placer, schedule: Schedule) -> tuple[Timing, Timing]:
     ours = PassTimer(placer, experiment, schedule.sample_seconds, 1)
     timings = schedule.interleave({"theirs": time_numpy, "ours": ours})
     many = experiment | {"filter": {"particles": PARTICLES, "batch": 16}}
-    require_agreement("NumPy", reference_of(placer.run(many).result), estimates)
+    require_agreement("NumPy", Reference.of(placer.run(many).result, 16, []), estimates)
     return timings["theirs"], timings["ours"]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks import yardstick
+from benchmarks import influenza, yardstick
 from benchmarks.command import NO_EXTRAS, ROOT, PassTimer, Placer, ready_experiment
 from benchmarks.figure import Figure
 from benchmarks.formatting import duration, number, timed
@@ -157,6 +157,11 @@ def multivariate(bench: Bench) -> Iterator[Figure]:
     yield Figure(f"`{ours}` at N = 10,000, over N = 1,000, d = 2", *ratio(*timings), at_most=20)
 
 
+def against_numpy(bench: Bench) -> Iterator[Figure]:
+    what = f"Influenza with N = {influenza.PARTICLES:,} in NumPy, over `sir`"
+    yield Figure(what, *ratio(*influenza.race(bench.placer, bench.schedule)), at_least=3)
+
+
 TARGETS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "yardstick": against_yardstick,
     "threads": threads,
@@ -167,5 +172,6 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "trivial_run": trivial_run,
     "tutorial": tutorial,
     "multivariate": multivariate,
+    "influenza": against_numpy,
 }
 NEED_ECB_FILE = ("yardstick", "threads", "memory", "logging", "tutorial")
