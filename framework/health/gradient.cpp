@@ -182,8 +182,8 @@ Verdict exploding_gradient(const Examination& run, bool scored) {
             scored
                 ? "the score of discrete draws is noisy where the counts are large and the "
                   "observations say little about each. Raise filter.batch or filter.particles, "
-                  "discount "
-                  "the score with mop, let large counts be continuous, or limit the harm with "
+                  "discount the score with mop, let large counts be continuous, or limit the harm "
+                  "with "
                   "optimizer.gradient_clip"
                 : "a derivative along the particles' paths grows at every step where the "
                   "transition is steep. Cut the paths with filter.truncation or a resampler that "
@@ -214,7 +214,8 @@ Verdict zero_gradient(const Examination& run) {
       .advice =
           "a parameter has no derivative if these data never bring it into play, or if it acts "
           "only through a comparison, through value(), or through a discrete draw of a plugin "
-          "that was built for release 1.0. Mend or rebuild the plugin; or take the parameter out "
+          "that was built for release 1.0. That of a proposal's discrete draw cancels against its "
+          "density. Mend or rebuild the plugin; or take the parameter out "
           "of `learn`, and find its best value with [scan]"};
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <functional>
+#include <optional>
 #include <random>
 
 namespace placer::host::analysis {
@@ -19,12 +20,14 @@ RankCheck check_errors(std::size_t count, std::mt19937_64& engine,
   return check_ranks({ranks});
 }
 
-// Nearly every series must show this misfit, and most no other.
-void check_found(Misfit misfit, const std::function<double(double)>& error_of) {
+// Nearly every series must show this misfit, and most no other that the errors do not have.
+void check_found(Misfit misfit, const std::function<double(double)>& error_of,
+                 std::optional<Misfit> also_true = {}) {
   std::mt19937_64 engine(1);
   int found = 0, alone = 0;
   for (int trial = 0; trial < 100; ++trial) {
-    const Misfits misfits = check_errors(500, engine, error_of).misfits;
+    Misfits misfits = check_errors(500, engine, error_of).misfits;
+    std::erase(misfits, also_true);
     found += static_cast<int>(std::ranges::count(misfits, misfit));
     alone += misfits == Misfits{misfit} ? 1 : 0;
   }
@@ -68,9 +71,13 @@ BOOST_AUTO_TEST_CASE(each_misfit_is_called_by_its_name) {
   check_found(Misfit::autocorrelated, [step = 0](double noise) mutable {
     return 0.8 * noise + 0.6 * (++step % 12 == 0 ? std::sqrt(11.0) : -1 / std::sqrt(11.0));
   });
-  check_found(Misfit::clustered, [step = 0](double noise) mutable {
-    return noise * std::sqrt(++step % 100 < 50 ? 0.25 : 1.75);
-  });
+  // A mixture of two variances has heavy tails.
+  check_found(
+      Misfit::clustered,
+      [step = 0](double noise) mutable {
+        return noise * std::sqrt(++step % 100 < 50 ? 0.25 : 1.75);
+      },
+      Misfit::wrong_shape);
 }
 
 BOOST_AUTO_TEST_CASE(missing_few_and_extreme_ranks_are_taken_in_stride) {

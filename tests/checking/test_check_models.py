@@ -7,6 +7,8 @@ import pytest
 from conftest import BUILD
 
 MODELS = BUILD / "tests" / "checking" / "models"
+SWITCHING = BUILD / "tests" / "health" / "plugins" / "switching.so"
+HANDMADE = MODELS / "handmade.so"
 SPECIMENS = BUILD / "tests" / "checking" / "specimens"
 JUMPING = SPECIMENS / "jumping.so"
 FORWARDING = SPECIMENS / "forwarding.so"
@@ -25,14 +27,14 @@ def expectation(placer, plugin, *arguments, status=0):
     return check(placer, plugin, "--only", "expectation", *arguments, status=status)["expectation"]
 
 
-@pytest.mark.parametrize("name", ["switching", "handmade"])
-def test_discrete_draws_of_the_sdk_pass(placer, name):
-    results = check(placer, MODELS / f"{name}.so")
+@pytest.mark.parametrize("plugin", [SWITCHING, HANDMADE])
+def test_discrete_draws_of_the_sdk_pass(placer, plugin):
+    results = check(placer, plugin)
     assert "with its score term" in results["expectation"]["detail"]
     assert not any("note" in result for result in results.values())
 
 
-@pytest.mark.parametrize("plugin", [MODELS / "switching.so", MODELS / "handmade.so", JUMPING])
+@pytest.mark.parametrize("plugin", [SWITCHING, HANDMADE, JUMPING])
 def test_right_gradient_passes_with_any_seed(placer, plugin):
     for seed in range(2, 14):
         assert expectation(placer, plugin, "--seed", seed)["status"] == "passed"
@@ -69,7 +71,7 @@ def test_counts_drawn_through_value_fail_only_in_their_gradient(placer):
     ],
 )
 def test_jump_made_by_hand_is_caught(placer, form, words):
-    found = failures(check(placer, MODELS / "handmade.so", "--set", f"form={form}", status=1))
+    found = failures(check(placer, HANDMADE, "--set", f"form={form}", status=1))
     assert found.keys() == {"expectation"}
     assert "made by hand" in found["expectation"]
     assert re.search(words, found["expectation"])
@@ -99,13 +101,13 @@ def test_model_without_a_gradient_passes_with_a_note(placer):
     assert on_it["gradient"]["detail"] == "the model declares no gradient"
 
 
-@pytest.mark.parametrize("model", ["switching", "handmade", "timed"])
+@pytest.mark.parametrize("model", [SWITCHING, HANDMADE, MODELS / "timed.so"])
 @pytest.mark.parametrize(
     "proposal", [("bootstrap",), (FORWARDING,), (FORWARDING, "--set", "form=release_1")]
 )
 def test_proposal_brings_the_model_its_time_and_score(placer, proposal, model):
-    result = check(placer, *proposal, "--model", MODELS / f"{model}.so")["expectation"]
-    assert ("with its score term" in result["detail"]) == (model != "timed")
+    result = check(placer, *proposal, "--model", model)["expectation"]
+    assert ("with its score term" in result["detail"]) == (model.stem != "timed")
     assert "note" not in result
 
 

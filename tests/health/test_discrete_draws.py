@@ -27,8 +27,9 @@ def regimes(placer, settings):
 
 @pytest.mark.parametrize("kind", ["compared", "rare", "added", "staircase", "threshold", "late"])
 def test_a_jump_without_a_score(placer, kind):
-    size = {"filter.batch": 128} if kind == "rare" else {}
-    for run in placer.run(JUMPING, SEEDS | size | {"model.kind": kind}, *PLUGINS):
+    # At the default p the threshold is crossed once in 2,000 steps, which the search mostly misses.
+    extra = {"rare": {"filter.batch": 128}, "threshold": {"model.p": 0.5}}.get(kind, {})
+    for run in placer.run(JUMPING, SEEDS | extra | {"model.kind": kind}, *PLUGINS):
         assert list(warnings_of(run)) == ["unscored_jump"]
         text = warnings_of(run)["unscored_jump"]
         assert "wrong for model.p, and more" in text
@@ -61,7 +62,7 @@ def test_moves_that_only_look_like_jumps(placer, kind, size):
         ({"resampler.plugin": "mop", "resampler.alpha": 0.5}, "keeps only 50%"),
         (
             {"resampler.plugin": "systematic", "proposal.plugin": "regime_guide"}
-            | {"proposal.blind": True},
+            | {"proposal.blind": True, "proposal.learn": "none"},
             "drops that",
         ),
     ],
@@ -87,7 +88,7 @@ def test_a_slight_discount_of_the_score_is_a_note(placer):
         {"resampler.plugin": "mop", "resampler.alpha": 1},
         {"resampler.plugin": "systematic", "filter.method": "marginal", "filter.particles": 32},
         {"resampler.plugin": "systematic", "model.learn": ["mu0", "sigma"]},
-        {"proposal.plugin": "regime_guide", "proposal.learn": "all"},
+        {"proposal.plugin": "regime_guide", "proposal.learn": "none"},
         {"model.p01": 1e-5, "model.p10": 1e-5, "model.learn": ["p01"], "data.simulate.steps": 20}
         | {"model.sigma": 5, "filter.particles": 50, "filter.batch": 16},
     ],
@@ -107,6 +108,13 @@ def test_a_gradient_that_is_identically_zero(placer):
     ):
         assert list(warnings_of(run)) == ["zero_gradient"]
         assert "for model.early, which" in warnings_of(run)["zero_gradient"]
+
+
+def test_the_score_of_a_proposal_cancels_against_its_density(placer):
+    for run in regimes(placer, {"proposal.plugin": "regime_guide"}):
+        assert list(warnings_of(run)) == ["zero_gradient"]
+        assert "for proposal.trust, which" in warnings_of(run)["zero_gradient"]
+        assert "cancels" in warnings_of(run)["zero_gradient"]
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,18 @@ def build(project, *arguments):
     return shell("cmake", "--build", project / "build", "--verbose", *arguments)
 
 
+def fenced_blocks(page, language):
+    text = page.read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def follow(placer, commands):
+    """Runs a guide's commands, with `placer` on the path."""
+    environment = with_our_compiler()
+    environment["PATH"] = f"{placer.command.parent}{os.pathsep}{environment['PATH']}"
+    return shell("bash", "-ec", commands, cwd=placer.folder, env=environment)
+
+
 def code_lines(source):
     """The lines of C++ that are neither empty nor only a comment."""
     lines = (line.strip() for line in source.splitlines())

@@ -1,26 +1,21 @@
 """The tutorial works as it is written, and plugins stay short."""
 
 import json
-import os
 import re
 
 import pytest
 from conftest import BUILD, ROOT
-from projects import QUICK, code_lines, links_to_the_build, shell, with_our_compiler
+from projects import QUICK, code_lines, fenced_blocks, follow, links_to_the_build
 
-TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 PLACEMENT = ROOT / "examples" / "tutorial" / "my_placement.cpp"
 CLASSICAL = ROOT / "examples" / "tutorial" / "my_stratified.cpp"
 MODEL = ROOT / "sdk" / "templates" / "model" / "plugin.cpp"
 EXAMPLES = ("--plugin-path", BUILD / "examples")
 
 
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", TUTORIAL, re.MULTILINE | re.DOTALL)
-
-
 def test_the_page_shows_the_code_that_is_built():
-    assert blocks("cpp") == [PLACEMENT.read_text(), CLASSICAL.read_text()]
+    assert fenced_blocks(TUTORIAL, "cpp") == [PLACEMENT.read_text(), CLASSICAL.read_text()]
 
 
 @pytest.mark.parametrize(("source", "limit"), [(PLACEMENT, 40), (CLASSICAL, 25), (MODEL, 60)])
@@ -32,19 +27,14 @@ def test_plugin_is_short_and_has_no_abi_code_or_adjoint(source, limit):
 
 @links_to_the_build
 def test_the_commands_of_the_page_work(placer):
-    environment = with_our_compiler()
-    environment["PATH"] = f"{placer.command.parent}{os.pathsep}{environment['PATH']}"
     quick = " ".join(f"--set '{key}={json.dumps(value)}'" for key, value in QUICK.items())
 
-    def follow(commands):
-        script = re.sub(r"^placer run .*", rf"\g<0> {quick}", commands, flags=re.MULTILINE)
-        return shell("bash", "-ec", script, cwd=placer.folder, env=environment)
-
-    start, *rest = blocks("sh")
-    follow(start)
-    placer.write(blocks("cpp")[0], "my_placement/my_placement.cpp")
-    printed = follow("".join(rest))
-    for shown in blocks("text"):
+    start, *rest = fenced_blocks(TUTORIAL, "sh")
+    follow(placer, start)
+    placer.write(fenced_blocks(TUTORIAL, "cpp")[0], "my_placement/my_placement.cpp")
+    script = re.sub(r"^placer run .*", rf"\g<0> {quick}", "".join(rest), flags=re.MULTILINE)
+    printed = follow(placer, script)
+    for shown in fenced_blocks(TUTORIAL, "text"):
         assert all(line in printed for line in shown.splitlines() if line != "  ...")
     assert (placer.folder / "my_placement" / "report.html").exists()
 

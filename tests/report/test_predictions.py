@@ -76,7 +76,7 @@ def test_a_forecast_goes_on_from_the_last_dates(placer):
         means = file["inference/forecast_observation_mean"][-1, :, 0]
         quantiles = file["inference/forecast_observation_quantiles"][-1, :, :, 0]
     assert all(numbers(forecast, "y") == means)
-    for label, low, high in [("5% to 95%", 4, 0), ("25% to 75%", 1, 3)]:
+    for label, low, high in [("5% to 95%", 0, 4), ("25% to 75%", 1, 3)]:
         assert all(numbers(layer(placer, figure, label), "low") == quantiles[:, low])
         assert all(numbers(layer(placer, figure, label), "high") == quantiles[:, high])
 
@@ -97,10 +97,20 @@ def test_a_forecast_of_bearings_does_not_jump_at_pi(placer):
     assert all(numbers(rows[15:], "high") > numbers(rows[15:], key))
 
 
+# A right model fails on one seed in 100, and so on two of six once in 700.
+def test_the_check_of_fit_passes_the_right_model(placer):
+    passed = 0
+    for seed in range(1, 7):
+        (run,) = placer.run(SIMULATED, {"seed": seed})
+        placer("report", run["file"], "-o", "page.html")
+        page = (placer.folder / "page.html").read_text()
+        passed += "The 400 ranks look uniform and independent, at the 1% level." in page
+    assert passed >= 5
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({}, "The 400 ranks look uniform and independent, at the 1% level."),
         ({"model.transition_cov": 0.25, "model.observation_cov": 0.25}, "too narrow"),
         ({"model.transition_cov": 1.0, "model.observation_cov": 1.0}, "too wide"),
         ({"model.transition": 0.0, "model.transition_cov": 1.39}, "autocorrelated"),
@@ -110,7 +120,7 @@ def test_a_forecast_of_bearings_does_not_jump_at_pi(placer):
         ),
     ],
 )
-def test_the_check_of_fit_passes_the_right_model_and_names_a_fault(placer, settings, words):
+def test_the_check_of_fit_names_a_fault(placer, settings, words):
     (run,) = placer.run(SIMULATED, settings)
     figures = figures_of(placer)
     assert words in figures["ranks-y-systematic"]

@@ -6,8 +6,9 @@ import pytest
 from conftest import BUILD, warnings_of
 
 PLUGINS = ("--plugin-path", BUILD / "tests" / "health" / "plugins")
-GUIDED = {"proposal.plugin": "regime_guide"}
-OLD = {"proposal.plugin": str(BUILD / "tests/loading/fixtures/version_1/old_bootstrap.so")}
+PLUGINS += ("--plugin-path", BUILD / "tests" / "loading" / "fixtures" / "version_1")
+GUIDED = {"proposal.plugin": "regime_guide", "proposal.learn": "none"}
+OLD = {"proposal.plugin": "old_bootstrap"}
 MARGINAL = {"filter.method": "marginal", "resampler.plugin": "systematic"}
 MARGINAL |= {"filter.particles": 200, "filter.batch": 64}
 SKIPPING = {"filter.ess_threshold": 0.6}
