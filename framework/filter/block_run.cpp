@@ -72,6 +72,7 @@ void BlockRun::backward(std::size_t segment) {
   Record now = record(step - first);
   for (; step > first; --step) {
     const Record last = record(step - first - 1);
+    __builtin_prefetch(last.resampled);  // the next step can do nothing until it has read this
     stepper_.backward(step, last, now);
     now = last;
   }
