@@ -34,7 +34,8 @@ Filter make_filter(const Instance& model, const Instance& proposal, const Instan
   }
 }
 
-std::vector<Selection> selections_of(const std::string& table, const PluginChoice& choice) try {
+std::vector<ElementSelection> selections_of(const std::string& table,
+                                            const PluginChoice& choice) try {
   return {choice.learned.begin(), choice.learned.end()};
 } catch (const InputError& error) {
   throw KeyError(table + ".learn", error.what());
@@ -42,14 +43,14 @@ std::vector<Selection> selections_of(const std::string& table, const PluginChoic
 
 void add_to_space(const PluginChoice& choice, const Instance& instance, ParameterSpace& space) {
   const std::string table = kind_name(choice.plugin.kind());
-  const std::vector<Selection> selections = selections_of(table, choice);
+  const std::vector<ElementSelection> selections = selections_of(table, choice);
   try {
     space.add(instance, choice.values,
               std::span(selections).first(choice.learn_all ? 0 : selections.size()));
   } catch (const InputError& error) {
     throw KeyError(table + ".learn", error.what());
   }
-  for (const Selection& selection : selections) {
+  for (const ElementSelection& selection : selections) {
     const std::string& name = selection.name();
     if (space.find(fmt::format("{}.{}", table, name))) continue;
     throw KeyError(
@@ -63,7 +64,7 @@ void add_to_space(const PluginChoice& choice, const Instance& instance, Paramete
 }  // namespace
 
 Instance instantiate(const std::string& table, const PluginChoice& choice, Setup setup) {
-  for (const Selection& selection : selections_of(table, choice)) {
+  for (const ElementSelection& selection : selections_of(table, choice)) {
     setup.learned.insert(selection.name());
   }
   setup.learn_all = choice.learn_all;

@@ -10,7 +10,7 @@ namespace placer::host {
 struct PluginChoice {
   Plugin plugin;
   Values values;                  // those that differ from the plugin's defaults
-  std::set<std::string> learned;  // each as a Selection reads it
+  std::set<std::string> learned;  // each as a ElementSelection reads it
   bool learn_all = false;
 };
 

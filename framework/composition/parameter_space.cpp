@@ -64,10 +64,10 @@ std::size_t mirror_of(const Parameter& parameter, std::size_t element) {
 
 // Without a selection of its own, all of the parameter moves.
 std::vector<std::size_t> moved_elements(const Parameter& parameter, const Shape& own_shape,
-                                        std::span<const Selection> selections) {
+                                        std::span<const ElementSelection> selections) {
   std::vector<bool> picked(parameter.count);
   bool named = false;
-  for (const Selection& selection : selections) {
+  for (const ElementSelection& selection : selections) {
     if (selection.name() != parameter.setting->name) continue;
     named = true;
     for (const std::size_t element : selection.elements(parameter.shape, own_shape)) {
@@ -114,7 +114,7 @@ Tensor Parameter::learned_elements() const {
 }
 
 void ParameterSpace::add(const Instance& instance, const Values& written,
-                         std::span<const Selection> selections) {
+                         std::span<const ElementSelection> selections) {
   instances_.push_back(instance);
   const std::size_t base = size();
   append_numbers(initial_parameters_, instance.initial_parameters());

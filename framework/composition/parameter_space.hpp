@@ -48,7 +48,7 @@ class ParameterSpace {
   // A learned parameter that `selections` name moves only in the elements that they pick. Throws
   // InputError if that cannot be done.
   void add(const Instance& instance, const Values& written = {},
-           std::span<const Selection> selections = {});
+           std::span<const ElementSelection> selections = {});
   // Makes these user's values the initial ones. Learned ones must be strictly inside their domains.
   void restart_at(Span values);
 

@@ -45,7 +45,7 @@ std::string shape_in_words(const Shape& shape) {
 
 }  // namespace
 
-Selection::Selection(std::string_view entry) {
+ElementSelection::ElementSelection(std::string_view entry) {
   entry = without_blanks(entry);
   const std::size_t open = entry.find_first_of("[]()");
   name_ = without_blanks(entry.substr(0, open));
@@ -59,7 +59,7 @@ Selection::Selection(std::string_view entry) {
   read_subscript(without_blanks(entry.substr(open + 1, entry.size() - open - 2)), entry);
 }
 
-void Selection::read_subscript(std::string_view subscript, std::string_view entry) {
+void ElementSelection::read_subscript(std::string_view subscript, std::string_view entry) {
   diagonal_ = subscript == "diagonal";
   for (std::size_t start = 0; !diagonal_ && start <= subscript.size();) {
     const std::size_t end = std::min(subscript.find(',', start), subscript.size());
@@ -73,7 +73,7 @@ void Selection::read_subscript(std::string_view subscript, std::string_view entr
   }
 }
 
-std::string Selection::text() const {
+std::string ElementSelection::text() const {
   if (rank() == 0) return name_;
   if (diagonal_) return name_ + "[diagonal]";
   std::vector<std::string> words;
@@ -82,7 +82,7 @@ std::string Selection::text() const {
   return fmt::format("{}[{}]", name_, fmt::join(words, ","));
 }
 
-void Selection::require_fit(const Shape& shape) const {
+void ElementSelection::require_fit(const Shape& shape) const {
   if (rank() == 0) return;
   const std::string what = fmt::format("'{}' is {}", name_, shape_in_words(shape));
   if (shape.empty()) refuse_selection(text(), what + "; name it without brackets");
@@ -106,7 +106,7 @@ void Selection::require_fit(const Shape& shape) const {
   }
 }
 
-bool Selection::picks(std::size_t element, const Shape& shape) const {
+bool ElementSelection::picks(std::size_t element, const Shape& shape) const {
   if (diagonal_) return element / shape[1] == element % shape[1];
   for (std::size_t axis = indices_.size(); axis-- > 0; element /= shape[axis]) {
     const std::size_t at = element % shape[axis];
@@ -115,7 +115,7 @@ bool Selection::picks(std::size_t element, const Shape& shape) const {
   return true;
 }
 
-std::vector<std::size_t> Selection::elements(const Shape& written, const Shape& own) const {
+std::vector<std::size_t> ElementSelection::elements(const Shape& written, const Shape& own) const {
   const Shape& shape = rank() == own.size() && rank() != written.size() ? own : written;
   require_fit(shape);
   const std::size_t count =

@@ -10,10 +10,10 @@
 
 namespace placer::host {
 
-class Selection {
+class ElementSelection {
  public:
   // Reads "b", "b[2]", "a[0,1]", "a[0,:]" or "a[diagonal]". Throws InputError for anything else.
-  explicit Selection(std::string_view entry);
+  explicit ElementSelection(std::string_view entry);
 
   const std::string& name() const { return name_; }
   std::string text() const;  // without spaces

@@ -120,10 +120,10 @@ Values read_settings(KeyReader& reader, const std::string& table, const Plugin& 
                                  nearest_name(name, learnable), fmt::join(learnable, ", ")));
 }
 
-Selection read_selection(const KeyReader& reader, const std::string& key,
-                         const std::string& entry) {
+ElementSelection read_selection(const KeyReader& reader, const std::string& key,
+                                const std::string& entry) {
   try {
-    return Selection(entry);
+    return ElementSelection(entry);
   } catch (const InputError& error) {
     reader.document().refuse(key, error.what());
   }
@@ -141,7 +141,7 @@ void read_learn(KeyReader& reader, const Registry& registry, PluginChoice& choic
       if (item->type != Literal::Type::text) {
         reader.refuse(key, R"(must be an array of parameters' names, "all" or "none")");
       }
-      const Selection selection = read_selection(reader, key, item->text);
+      const ElementSelection selection = read_selection(reader, key, item->text);
       const Setting* setting = description.setting(selection.name());
       if (setting && setting->learnable()) {
         choice.learned.insert(selection.text());

@@ -30,7 +30,7 @@ std::string InferredRun::column_name(std::size_t coordinate) const {
 }
 
 std::string InferredRun::observation_name(std::size_t coordinate) const {
-  const std::string own =
+  std::string own =
       name_or(inference().observation_coordinates.names, coordinate, column_name(coordinate));
   if (record.summary.settings.contains("data.simulate.steps")) return own;
   return name_or(record.data.observation_names, coordinate, own);

@@ -11,10 +11,10 @@ namespace {
 constexpr double missing = no_default;
 
 // The mean of the likelihood estimate over the exact likelihood.
-Estimate likelihood_ratio(const LinearProblem& problem, const Choice& choice) {
+SampleMean likelihood_ratio(const LinearProblem& problem, const Choice& choice) {
   const double exact = Kalman(problem).log_likelihood;
   const std::vector<double> logs = Rig(problem, choice).evaluate(false).log_likelihood;
-  return Estimate(tabulate(logs.size(), [&](size_t f) { return exp(logs[f] - exact); }));
+  return SampleMean(tabulate(logs.size(), [&](size_t f) { return exp(logs[f] - exact); }));
 }
 
 void expect_unbiased(const LinearProblem& problem, const Choice& choice) {
@@ -24,7 +24,7 @@ void expect_unbiased(const LinearProblem& problem, const Choice& choice) {
     BOOST_CHECK_THROW(Rig(problem, choice), host::InputError);
     return;
   }
-  const Estimate ratio = likelihood_ratio(problem, choice);
+  const SampleMean ratio = likelihood_ratio(problem, choice);
   BOOST_TEST(ratio.deviations_from(1) < 4.5, choice << ": " << ratio.mean << " +- " << ratio.error);
   BOOST_TEST(ratio.error < 0.05, choice << ": +- " << ratio.error);
 }
@@ -50,7 +50,7 @@ void expect_all_unbiased(const LinearProblem& problem, size_t batch) {
 double log_likelihood_error(const LinearProblem& problem, const Choice& choice, double exact) {
   const std::vector<double> logs = Rig(problem, choice).evaluate(false).log_likelihood;
   return sqrt(
-      Estimate(tabulate(logs.size(), [&](size_t f) { return square(logs[f] - exact); })).mean);
+      SampleMean(tabulate(logs.size(), [&](size_t f) { return square(logs[f] - exact); })).mean);
 }
 
 const Vector<double> six_steps{1.1, 2.0, 0.9, -0.8, -1.5, 0.4};
@@ -116,7 +116,7 @@ BOOST_AUTO_TEST_CASE(kernel_mixture_is_unbiased_for_a_noisier_model) {
   const LinearProblem problem = scalar_problem(six_steps);
   LinearProblem noisier = problem;
   noisier.transition_cov(0, 0) += square(0.6 * problem.transition(0, 0));
-  const Estimate ratio =
+  const SampleMean ratio =
       likelihood_ratio(problem, {"kernel_mixture", {{"bandwidth", 0.6}}, "bootstrap", {50, 4000}});
   BOOST_TEST(ratio.deviations_from(
                  exp(Kalman(noisier).log_likelihood - Kalman(problem).log_likelihood)) < 4);
@@ -134,7 +134,7 @@ BOOST_AUTO_TEST_CASE(optimal_transport_approaches_a_kalman_filter_that_shrinks) 
   const double c = sqrt(square(epsilon * p / 4) + p * f) - epsilon * p / 4;
   LinearProblem shrunk = problem;
   shrunk.transition_cov(0, 0) -= square(problem.transition(0, 0)) * (f - c * c / p);
-  const Estimate ratio =
+  const SampleMean ratio =
       likelihood_ratio(problem, {"optimal_transport", {}, "bootstrap", {256, 400}});
   BOOST_TEST(ratio.deviations_from(exp(Kalman(shrunk).log_likelihood - kalman.log_likelihood)) < 4);
   BOOST_TEST(ratio.deviations_from(1) > 4);

@@ -172,7 +172,7 @@ host::ExactLikelihood Rig::exact() const {
   return *found;
 }
 
-Estimate::Estimate(Span<const double> samples) : mean(sum(samples) / samples.size()) {
+SampleMean::SampleMean(Span<const double> samples) : mean(sum(samples) / samples.size()) {
   double squares = 0;
   for (const double sample : samples) squares += square(sample - mean);
   error = sqrt(squares / (samples.size() - 1) / samples.size());

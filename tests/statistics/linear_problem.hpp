@@ -59,8 +59,8 @@ struct Rig {
 };
 
 // The mean of independent samples, and its standard error.
-struct Estimate {
-  explicit Estimate(Span<const double> samples);
+struct SampleMean {
+  explicit SampleMean(Span<const double> samples);
   // The distance from `exact` in standard errors; round-off counts as none.
   double deviations_from(double exact) const { return abs(mean - exact) / (error + 1e-12); }
   double mean, error;

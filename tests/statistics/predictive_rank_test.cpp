@@ -66,7 +66,7 @@ BOOST_AUTO_TEST_CASE(agree_with_kalman_and_are_missing_with_the_observation) {
     if (std::isnan(seen)) continue;
     const Gaussian next = problem.observe(kalman.predictive[step]);
     const double exact = normal_cdf((seen - next.mean[k]) / std::sqrt(next.covariance(k, k)));
-    const Estimate found(tabulate(ranks.size(), [&](size_t r) { return ranks[r].flat(i); }));
+    const SampleMean found(tabulate(ranks.size(), [&](size_t r) { return ranks[r].flat(i); }));
     BOOST_TEST(found.deviations_from(exact) < 5);
     BOOST_TEST(found.error < 0.003);
   }

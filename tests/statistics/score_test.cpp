@@ -16,7 +16,7 @@ double score_deviations(const Rig& rig, const host::ExactLikelihood& exact, bool
   const host::Evaluation evaluation = rig.evaluate(true);
   double largest = 0;
   for (size_t p = 0; p < exact.gradient.size(); ++p) {
-    const Estimate error(tabulate(evaluation.log_likelihood.size(), [&](size_t f) {
+    const SampleMean error(tabulate(evaluation.log_likelihood.size(), [&](size_t f) {
       const double weight = weighted ? exp(evaluation.log_likelihood[f] - exact.log_likelihood) : 1;
       return weight * (evaluation.gradient.row(f)[p] - exact.gradient[p]);
     }));
@@ -109,7 +109,7 @@ BOOST_AUTO_TEST_CASE(kernel_mixture_learns_its_bandwidth_as_transition_noise) {
   };
   const Rig rig(problem, {"kernel_mixture", {{"bandwidth", bandwidth}}, "bootstrap", {20, 4000}});
   const host::Evaluation evaluation = rig.evaluate(true);
-  const Estimate by_bandwidth(tabulate(4000, [&](size_t f) {
+  const SampleMean by_bandwidth(tabulate(4000, [&](size_t f) {
     return exp(evaluation.log_likelihood[f] - exact(bandwidth)) *
            evaluation.gradient.row(f)[rig.parameters.size() - 1];
   }));

@@ -29,8 +29,9 @@ void expect_moments(const std::vector<Inference>& runs, host::Moments Inference:
   const size_t width = exact[0].mean.size();
   BOOST_TEST_REQUIRE((runs[0].*part).mean.size() == exact.size() * width);
   for (size_t i = 0; i < exact.size() * width; ++i) {
-    const Estimate mean(tabulate(repeats, [&](size_t r) { return (runs[r].*part).mean.flat(i); }));
-    const Estimate variance(
+    const SampleMean mean(
+        tabulate(repeats, [&](size_t r) { return (runs[r].*part).mean.flat(i); }));
+    const SampleMean variance(
         tabulate(repeats, [&](size_t r) { return (runs[r].*part).variance.flat(i); }));
     const size_t k = i % width;
     BOOST_TEST_CONTEXT("row " << i / width << ", component " << k) {

@@ -17,8 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Tensor counting(std::vector<std::size_t> shape) {
-  Tensor tensor = Tensor::filled(std::move(shape));
+Tensor counting(const std::vector<std::size_t>& shape) {
+  Tensor tensor = Tensor::filled(shape);
   std::iota(tensor.storage().begin(), tensor.storage().end(), 0.5);
   return tensor;
 }

@@ -44,9 +44,9 @@ void clear_padding(const Layout& layout, double* cloud, std::size_t rows) {
 }
 
 // Calls the resampler for the filters that are due, and lets the others pass unchanged.
-class Selection : public Stage {
+class Selecting : public Stage {
  public:
-  Selection(Layout& layout, Kept<> result)
+  Selecting(Layout& layout, Kept<> result)
       : part_(layout.engine.resampler_part),
         result_(result),
         candidates_(layout.keep<Posterior>(1)),
@@ -166,7 +166,7 @@ std::uint32_t due_lanes(const Step& step) {
 }
 
 void add_resampling(Layout& layout, Kept<> result) {
-  layout.add(std::make_unique<Selection>(layout, result));
+  layout.add(std::make_unique<Selecting>(layout, result));
 }
 
 }  // namespace placer::host
