@@ -61,7 +61,8 @@ double normalise(View logarithms, Numbers& weights) {
 }
 
 std::optional<std::size_t> first_difference(View a, View b, double tolerance) {
-  const double allowed = tolerance > 0 ? tolerance * largest_magnitude(a) : 0;
+  const double allowed =
+      tolerance > 0 ? std::max(tolerance * largest_magnitude(a), round_off_of_zero) : 0;
   for (std::size_t i = 0; i < a.size(); ++i) {
     const bool both_missing = std::isnan(a[i]) && std::isnan(b[i]);
     if (a[i] != b[i] && !both_missing && !(std::abs(a[i] - b[i]) <= allowed)) return i;

@@ -41,6 +41,9 @@ Numbers column_of(View rows, std::size_t width, std::size_t k);
 // exp(logarithms), scaled to sum to 1. Returns the logarithm of the sum before scaling.
 double normalise(View logarithms, Numbers& weights);
 
+// What terms of ordinary size may leave when they cancel, as in the logarithm of a certain event.
+inline constexpr double round_off_of_zero = 1e-12;
+
 // The first index at which the lists differ by more than `tolerance` times their largest magnitude.
 // NaN equals NaN, and an infinity itself.
 std::optional<std::size_t> first_difference(View a, View b, double tolerance = 0);

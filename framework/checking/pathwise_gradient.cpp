@@ -91,6 +91,8 @@ class DirectionalProbe {
   }
 
   bool matches(const Slopes& found) const {
+    if (std::max({magnitude_, std::abs(claimed), std::abs(found.central())}) < round_off_of_zero)
+      return true;
     const double rounding =
         4 * std::numeric_limits<double>::epsilon() * (magnitude_ + largest_) / found.step;
     return std::abs(found.central() - claimed) <=

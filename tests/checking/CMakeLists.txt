@@ -26,7 +26,7 @@ foreach(name concrete concrete_keeps_weights concrete_off_by_one)
 endforeach()
 
 # Models with discrete draws, time, or no gradient. A new user wrote the first.
-foreach(name sir handmade timed gradientless)
+foreach(name sir handmade certain timed gradientless)
   placer_add_plugin(specimen_${name} models/${name}.cpp)
   set_target_properties(specimen_${name} PROPERTIES OUTPUT_NAME ${name}
     LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/models")

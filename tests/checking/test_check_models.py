@@ -27,7 +27,7 @@ def expectation(placer, plugin, *arguments, status=0):
     return check(placer, plugin, "--only", "expectation", *arguments, status=status)["expectation"]
 
 
-@pytest.mark.parametrize("plugin", [SWITCHING, HANDMADE])
+@pytest.mark.parametrize("plugin", [SWITCHING, HANDMADE, MODELS / "certain.so"])
 def test_discrete_draws_of_the_sdk_pass(placer, plugin):
     results = check(placer, plugin)
     assert "with its score term" in results["expectation"]["detail"]
