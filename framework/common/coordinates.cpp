@@ -1,5 +1,7 @@
 #include "framework/common/coordinates.hpp"
 
+#include <cstdint>
+
 namespace placer::host {
 namespace {
 
