@@ -24,6 +24,19 @@ struct Stopped : RunError {
   Stopped() : RunError("stopped on request") {}
 };
 
+// For a probe at inputs that the user never asked for, where a plugin's failure is nobody's fault.
+// It then gives the empty value of its result.
+template <class Probe>
+auto unless_it_fails(const Probe& probe) -> decltype(probe()) {
+  try {
+    return probe();
+  } catch (const Stopped&) {
+    throw;
+  } catch (const std::runtime_error&) {
+    return decltype(probe())();
+  }
+}
+
 // Safe to call from a signal handler.
 void request_stop(bool stop = true) noexcept;
 bool stop_requested() noexcept;

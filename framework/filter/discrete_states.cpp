@@ -65,18 +65,6 @@ std::optional<std::size_t> first_whole_coordinate(const Filter::Engine& engine,
   return {};
 }
 
-// The run itself will tell of a plugin that fails, at the right step.
-template <class Trial>
-auto unless_it_fails(const Trial& trial) -> decltype(trial()) {
-  try {
-    return trial();
-  } catch (const Stopped&) {
-    throw;
-  } catch (const std::runtime_error&) {
-    return {};
-  }
-}
-
 }  // namespace
 
 void check_discrete_states(const Filter& filter, std::span<const double> parameters,

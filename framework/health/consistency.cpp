@@ -40,14 +40,10 @@ bool jumps_when_particles_swap(const Examination& run) {
         cloud_with_a_pair(particles, run.assembly.model.dimensions().state, offset);
     return resample_once(resampler.component(), own, cloud, {run.plan.seed}).positions.storage();
   };
-  try {
+  return unless_it_fails([&] {
     const auto close = [](double a, double b) { return std::abs(a - b) < 1e-2; };
     return !std::ranges::equal(resampled(1e-9), resampled(-1e-9), close);
-  } catch (const Stopped&) {
-    throw;
-  } catch (const std::runtime_error&) {
-    return false;  // the run itself never met this cloud
-  }
+  });
 }
 
 }  // namespace

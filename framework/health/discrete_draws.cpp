@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "framework/common/error.hpp"
 #include "framework/filter/method.hpp"
 #include "framework/filter/resampling.hpp"
 #include "framework/health/move_probe.hpp"
@@ -54,28 +55,16 @@ Verdict dropped_score(const Examination& run, const std::vector<std::string>& sc
                          "stop_gradient, or mop with an alpha near 1"};
 }
 
-// The run never asked for the probes' clouds and points, so a failure there is no finding.
-template <class Work>
-void ignoring_failure(const Work& work) {
-  try {
-    work();
-  } catch (const Stopped&) {
-    throw;
-  } catch (const std::runtime_error&) {
-    return;
-  }
-}
-
 }  // namespace
 
 DiscreteDraws examine_discrete_draws(const Examination& run) {
   DiscreteDraws draws;
-  ignoring_failure([&] {
+  unless_it_fails([&] {
     const MoveResponse response(run);
     const std::vector<std::string> scored = scored_parameters(response);
     draws.scored = !scored.empty();
-    ignoring_failure([&] { draws.dropped_score = dropped_score(run, scored); });
-    ignoring_failure([&] { draws.unscored_jump = unscored_jump(response); });
+    draws.dropped_score = unless_it_fails([&] { return dropped_score(run, scored); });
+    draws.unscored_jump = unless_it_fails([&] { return unscored_jump(response); });
     if (!draws.unscored_jump) draws.unscored_jump = incomplete_score(response);
   });
   return draws;
