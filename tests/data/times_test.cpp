@@ -37,7 +37,7 @@ std::vector<std::string> working_days_of_2024() {
   using namespace host::readers;
   std::vector<std::string> days;
   for (int day = 0; day < 366; ++day) {
-    const double time = month_start(12 * 2024) + day * day_seconds;
+    const double time = month_start(12 * 2024) + day * placer::host::day_seconds;
     const std::string text = host::format_date(time);
     const bool is_easter = text == "2024-03-29" || text == "2024-04-01";
     if (weekday_of(time) < saturday && !is_common_holiday(time) && !is_easter) days.push_back(text);
