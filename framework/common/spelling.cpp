@@ -39,4 +39,10 @@ std::string nearest_name(std::string_view name, const std::vector<std::string>& 
   return best == candidates.end() ? std::string{} : *best;
 }
 
+std::string_view without_margins(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t");
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(" \t") - first + 1);
+}
+
 }  // namespace placer::host

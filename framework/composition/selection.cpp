@@ -9,15 +9,10 @@
 #include <numeric>
 
 #include "framework/common/error.hpp"
+#include "framework/common/spelling.hpp"
 
 namespace placer::host {
 namespace {
-
-std::string_view without_blanks(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(" \t");
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(" \t") - first + 1);
-}
 
 [[noreturn]] void refuse_selection(std::string_view entry, const std::string& reason) {
   constexpr std::size_t longest = 80;
@@ -46,9 +41,9 @@ std::string shape_in_words(const Shape& shape) {
 }  // namespace
 
 ElementSelection::ElementSelection(std::string_view entry) {
-  entry = without_blanks(entry);
+  entry = without_margins(entry);
   const std::size_t open = entry.find_first_of("[]()");
-  name_ = without_blanks(entry.substr(0, open));
+  name_ = without_margins(entry.substr(0, open));
   if (open == std::string_view::npos) return;
   if (name_.empty() || entry[open] != '[' || entry.back() != ']' ||
       entry.find_first_of("[]", open + 1) != entry.size() - 1) {
@@ -56,14 +51,14 @@ ElementSelection::ElementSelection(std::string_view entry) {
                                         "'{0}[2]', '{0}[0,1]', '{0}[0,:]' or '{0}[diagonal]'",
                                         name_.empty() ? "a" : name_));
   }
-  read_subscript(without_blanks(entry.substr(open + 1, entry.size() - open - 2)), entry);
+  read_subscript(without_margins(entry.substr(open + 1, entry.size() - open - 2)), entry);
 }
 
 void ElementSelection::read_subscript(std::string_view subscript, std::string_view entry) {
   diagonal_ = subscript == "diagonal";
   for (std::size_t start = 0; !diagonal_ && start <= subscript.size();) {
     const std::size_t end = std::min(subscript.find(',', start), subscript.size());
-    const std::string_view word = without_blanks(subscript.substr(start, end - start));
+    const std::string_view word = without_margins(subscript.substr(start, end - start));
     start = end + 1;
     std::optional<std::size_t>& index = indices_.emplace_back();
     if (word == ":") continue;

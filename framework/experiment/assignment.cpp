@@ -4,16 +4,11 @@
 #include <charconv>
 
 #include "framework/common/error.hpp"
+#include "framework/common/spelling.hpp"
 #include "framework/experiment/literal.hpp"
 
 namespace placer::host {
 namespace {
-
-std::string_view without_margins(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(" \t");
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(" \t") - first + 1);
-}
 
 std::optional<Literal> strict_value(std::string_view text) {
   try {
